@@ -7,11 +7,12 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, field_validator, model_validator
 
-from pvsim.scenario.angles import Angle, Axis, Direction
+from pvsim.scenario.angles import Angle, Direction
 from pvsim.scenario.block import Block, Name, setting
 from pvsim.scenario.cec import cec_inverter
 from pvsim.scenario.reliability import Component
 from pvsim.scenario.rows import each_row_once
+from pvsim.scenario.tracker import Tracker
 from pvsim.scenario.units import (
     Invalid,
     PositiveShare,
@@ -124,15 +125,6 @@ class Inverter(ArrayInverter):
     forms_grid: bool = setting(
         False, "Arrays with their own inverters run only while one of these, the grid or a running generator is there."
     )
-
-
-class Tracker(Component):
-    """A horizontal single-axis tracker for a whole array. A failed one sticks at the angle it had."""
-
-    axis_azimuth_deg: Axis = setting(180, "Direction of the axis; 180 is north-south.", "axis_azimuth")
-    max_angle_deg: Angle = setting(60, "Greatest rotation, in degrees (illustrative).", "max_angle", gt=0, le=90)
-    backtrack: bool = setting(True, "Turn back at low sun so that rows do not shade each other.")
-    ground_coverage: PositiveShare = setting("40%", "Row width over row spacing (illustrative).")
 
 
 class ChargeController(PowerStage):

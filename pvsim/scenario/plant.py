@@ -5,11 +5,12 @@ from __future__ import annotations
 from pvsim.scenario.battery import Battery
 from pvsim.scenario.block import Anything, Block, Format, Name, setting
 from pvsim.scenario.conditions import LoadSettings, WeatherSettings
+from pvsim.scenario.economics import Economics
 from pvsim.scenario.equipment import Array, ChargeController, Inverter, PlantPart
 from pvsim.scenario.experiments import Sizing, Sweep
 from pvsim.scenario.generators import Generator
 from pvsim.scenario.grid import Grid
-from pvsim.scenario.operation import Economics, Event, Maintenance
+from pvsim.scenario.operation import Event, Maintenance
 from pvsim.scenario.plugin import Plugin
 from pvsim.scenario.uncertain import Doubt
 from pvsim.scenario.units import PositiveShare, Whole

@@ -11,8 +11,9 @@ from pvsim.climate.variability import Variability
 from pvsim.conditions.cuts import GridCuts
 from pvsim.floats import Floats, Keys
 from pvsim.physics.laws import Law
+from pvsim.scenario.economics import Economics
 from pvsim.scenario.generators import Tank
-from pvsim.scenario.operation import Economics, Maintenance
+from pvsim.scenario.operation import Maintenance
 from pvsim.scenario.reliability import Detection, Preventive, Spares, Warranty
 from pvsim.simulation.kernel.records import Wiring
 from pvsim.year import HOURS_PER_YEAR

@@ -13,8 +13,8 @@ from pvsim.conditions.exposure import Exposure
 from pvsim.conditions.operating import OperatingConditions
 from pvsim.floats import Floats
 from pvsim.physics.conversion import LOADS
+from pvsim.scenario.economics import Economics
 from pvsim.scenario.equipment import Array
-from pvsim.scenario.operation import Economics
 from pvsim.scenario.placement import Placement, as_built
 from pvsim.scenario.plant import PlantSettings
 from pvsim.simulation.kernel import records as rec

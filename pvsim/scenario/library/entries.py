@@ -13,13 +13,14 @@ from pvsim.files import bundled
 from pvsim.scenario.battery import Battery
 from pvsim.scenario.block import Anything, Block, Format, setting
 from pvsim.scenario.document import Document, KeyPath, open_document, value_at
-from pvsim.scenario.equipment import ArrayPart, ChargeController, Converter, Inverter, Module, Tracker
+from pvsim.scenario.equipment import ArrayPart, ChargeController, Converter, Inverter, Module
 from pvsim.scenario.generators import Generator
 from pvsim.scenario.grid import Grid
 from pvsim.scenario.library.merging import leaves, merged, paths_in, without_paths
 from pvsim.scenario.paths import ENTRY_SUFFIXES, anchored, is_file
 from pvsim.scenario.reliability import Component
 from pvsim.scenario.spelling import find_choice
+from pvsim.scenario.tracker import Tracker
 from pvsim.scenario.validate import refusal, validate
 
 LIKE, PART = "like", "part"

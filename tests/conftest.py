@@ -1,10 +1,15 @@
 import json
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from io import StringIO
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import settings
+
+from pvsim.cli.app import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -21,11 +26,15 @@ def shared():
 
 @pytest.fixture
 def cli(tmp_path):
-    """Run the pvsim command in a scratch folder. With --json, the parsed document is in `.json`."""
+    """Run the pvsim command in a scratch folder. With --json, the parsed document is in `.json`.
 
-    def run(*arguments, status=0):
-        command = [sys.executable, "-X", "utf8", "-m", "pvsim", *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", cwd=tmp_path)
+    A process of its own spends seconds on imports, so only the tests that ask for one get it.
+    """
+
+    def run(*arguments, status=0, own_process=False):
+        start = in_a_new_process if own_process else in_this_process
+        with chdir(tmp_path):
+            done = start(list(map(str, arguments)))
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         if "--json" in arguments and status == 0:
@@ -33,3 +42,19 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+def in_a_new_process(arguments):
+    command = [sys.executable, "-X", "utf8", "-m", "pvsim", *arguments]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+
+
+def in_this_process(arguments):
+    with (
+        patch.object(sys, "argv", ["pvsim", *arguments]),
+        redirect_stdout(StringIO()) as printed,
+        redirect_stderr(StringIO()) as said,
+        pytest.raises(SystemExit) as ended,
+    ):
+        main()
+    return subprocess.CompletedProcess(arguments, ended.value.code or 0, printed.getvalue(), said.getvalue())

@@ -28,6 +28,7 @@ def blocks(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # the other tests already fill the cores
     names = {"__name__": "example"}
     for language, code in blocks(page):
         if named := re.match(r"# (\S+\.(?:yaml|csv|py))\n", code):

@@ -13,9 +13,10 @@ import pvsim
 
 def test_init_check_run(cli, tmp_path):
     cli("init")
-    assert "already exists" in cli("init", status=2).stderr
+    assert "already exists" in cli("init", status=2, own_process=True).stderr
     assert cli("check", "scenario.yaml", "--json").json["plant"]["battery_kwh"] == 80
-    summary = cli("run", "scenario.yaml", "--replications", 3, "--seed", 5, "--set", "years=2", "--json").json
+    flags = ["--replications", 3, "--seed", 5, "--set", "years=2", "--json"]
+    summary = cli("run", "scenario.yaml", *flags, own_process=True).json
     assert [path.name for path in tmp_path.iterdir()] == ["scenario.yaml"]
     assert summary == pvsim.run(pvsim.load_scenario("starter", {"years": 2}), replications=3, seed=5).summary
 

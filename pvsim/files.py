@@ -6,6 +6,7 @@ import codecs
 from pathlib import Path
 from typing import Literal
 
+from pvsim.confinement import admit_file, may_read
 from pvsim.errors import input_error
 
 _BYTE_ORDER_MARKS = (
@@ -19,9 +20,13 @@ _BYTE_ORDER_MARKS = (
 
 def bundled(kind: Literal["scenarios", "library", "weather"]) -> dict[str, Path]:
     """The files shipped with pvsim, by name. A wheel holds them inside the package, a checkout beside it."""
-    package = Path(__file__).parent
+    package = Path(__file__).resolve().parent
     folder = package / "data" / kind if (package / "data").is_dir() else package.parent / kind
     return {path.stem: path for path in sorted(folder.glob("*.csv" if kind == "weather" else "*.yaml"))}
+
+
+def is_bundled(path: Path) -> bool:
+    return any(path in bundled(kind).values() for kind in ("scenarios", "library", "weather"))
 
 
 def write_new(path: Path, content: bytes) -> None:
@@ -35,6 +40,9 @@ def write_new(path: Path, content: bytes) -> None:
 
 
 def read_bytes(path: Path, limit_bytes: int, fix_if_larger: str = "check that this is the right file") -> bytes:
+    """Every file that a scenario names is read here."""
+    if not (may_read(path) or is_bundled(path)):
+        admit_file(path)
     try:
         with path.open("rb") as file:
             size = path.stat().st_size

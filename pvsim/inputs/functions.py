@@ -10,14 +10,16 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from pvsim.confinement import admit_code, admit_file
 from pvsim.errors import input_error, suggest
 from pvsim.scenario.block import storable
 from pvsim.scenario.plugin import Plugin
 
 
 def function_file(plugin: Plugin, folder: Path) -> Path | None:
+    admit_code(storable(plugin.function))
     where = plugin.function.rpartition(":")[0] if isinstance(plugin.function, str) else ""
-    return folder / where if where.endswith(".py") else None
+    return admit_file(folder / where) if where.endswith(".py") else None
 
 
 def load_function(plugin: Plugin, folder: Path) -> Callable[..., Any]:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+
+_OPTION = re.compile(r"`(\w+): (?:\{(\w+): )?([^`]*?)\}?` \(--[^)]*\)")
 
 
 @dataclass
@@ -28,6 +31,22 @@ def option(key: str, value: str) -> str:
     if member:
         return f"`{name}: {{{member}: {value}}}` ({flag} {member}={value})"
     return f"`{name}: {value}` ({flag}{'' if value == 'true' else ' ' + value.replace(' ', '')})"
+
+
+def options_in(text: str) -> list[tuple[str, ...]]:
+    """The keys of the settings that `option` has put into a message."""
+    return [(name, member) if member else (name,) for name, member, _ in _OPTION.findall(text)]
+
+
+def without_flags(text: str) -> str:
+    """For a form, whose reader sees a field and neither a file nor a command line. HEADING and its like are blanks."""
+
+    def spoken(found: re.Match[str]) -> str:
+        name, value = (found[2] or found[1]).replace("_", " "), found[3].replace("_", " ")
+        is_blank = value == "true" or (value.isalpha() and value.isupper() and len(value) > 2 and value != "UTC")
+        return f"“{name}”" if is_blank else f"“{name}: {value}”"
+
+    return _OPTION.sub(spoken, text)
 
 
 def counted(count: int, noun: str) -> str:

@@ -74,6 +74,7 @@ class Box:
     y: int = 0
     width: int = 0
     height: int = 0
+    path: tuple[str, ...] = ()  # of the block that it stands for, in the scenario
 
 
 @dataclass

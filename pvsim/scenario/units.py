@@ -80,7 +80,8 @@ class Unit:
         return core_schema.no_info_plain_validator_function(self.parse, serialization=as_written)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        return {"type": ["string", "number"] if "" in self.factors else "string", "examples": [self.example]}
+        types = ["string", "number"] if "" in self.factors else "string"
+        return {"type": types, "examples": [self.example], "x-quantity": self.what}
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pvsim.errors import input_error
+from pvsim.inputs.hourly import Load
 from pvsim.inputs.load.reading import read_load
 from pvsim.results.container import Results, start_summary
 from pvsim.scenario.document import Document
@@ -22,7 +23,10 @@ def describe_load(**keys: Any) -> Results:
 
     Of a part year, only the months that it reaches are listed; `years` is 0 and `kwh_per_year` is None.
     """
-    load = read_load(validate(LoadSource, Document(keys)), Path(), part_year=True)
+    return load_described(read_load(validate(LoadSource, Document(keys)), Path(), part_year=True))
+
+
+def load_described(load: Load) -> Results:
     whole, laid_out = not np.isnan(load.power_kw).any(), len(load.power_kw) // HOURS_PER_YEAR
     hourly = pd.Series(load.power_kw, np.tile(MONTH_OF_HOUR + 1, laid_out)).dropna()
     if hourly.empty:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pvsim.errors import input_error
-from pvsim.inputs.hourly import IRRADIANCES
+from pvsim.inputs.hourly import IRRADIANCES, Weather
 from pvsim.inputs.weather.reading import read_weather
 from pvsim.results.container import Results, start_summary
 from pvsim.scenario.document import Document
@@ -27,9 +27,12 @@ _MEANS = {
 def describe_weather(**keys: Any) -> Results:
     """`keys` are those of a scenario's `weather` block that say how a file is read."""
     source = validate(WeatherSource, Document(keys))
-    weather = read_weather(source, Path(), part_year=True)
+    return weather_described(read_weather(source, Path(), part_year=True))
+
+
+def weather_described(weather: Weather) -> Results:
     covered = ~np.isnan(weather.temp_air)
-    years = weather.years if weather.file_facts["hours_covered"] >= HOURS_PER_YEAR else 0
+    years = weather.years if weather.file_facts.get("hours_covered", len(covered)) >= HOURS_PER_YEAR else 0
     summary = start_summary("weather", ", ".join(weather.file_hashes), list(weather.notes), list(weather.warnings))
     summary |= {**weather.file_facts, "years": years}
     for key in ("latitude", "longitude", "altitude_m", "utc_offset_h"):

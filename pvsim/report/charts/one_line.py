@@ -58,9 +58,10 @@ def one_line(plant: Settings) -> Diagram:
     return drawing
 
 
-def _box(icon: str, name: str, *details: str) -> Box:
+def _box(icon: str, name: str, *details: str, at: tuple[str, ...] = ()) -> Box:
+    """`at` is the path of its block, where that is not the name of its icon."""
     lines = [line for detail in details for line in textwrap.wrap(detail, _CHARACTERS, max_lines=3, placeholder="…")]
-    return Box(icon, [shortened(name, _CHARACTERS - 6), *lines])
+    return Box(icon, [shortened(name, _CHARACTERS - 6), *lines], path=at or (icon,))
 
 
 def _arrays(arrays: Sequence[tuple[int, Settings]]) -> list[Chain]:
@@ -70,11 +71,12 @@ def _arrays(arrays: Sequence[tuple[int, Settings]]) -> list[Chain]:
         size = f"{counted(array['strings'], 'string')} of {array['modules_per_string']:,} × {array['module']['power']}"
         members = [words(kind).lower() for kind in _IN_AN_ARRAY if kind in array] + list(array.get("parts", {}))
         name = f"{copies}PV array {array.get('name', position)}"
-        chains.append([_box("pv", name, size, f"With {listed(members)}" if members else "")])
+        at = ("arrays", str(position))
+        chains.append([_box("pv", name, size, f"With {listed(members)}" if members else "", at=at)])
         if inverter := array.get("inverter"):
-            chains[-1].append(_box("inverter", f"{copies}Inverter", _rating(inverter)))
+            chains[-1].append(_box("inverter", f"{copies}Inverter", _rating(inverter), at=(*at, "inverter")))
     if len(shown) < len(arrays):
-        chains.append([_box("pv", f"{len(arrays) - len(shown)} more PV arrays", "See the inputs")])
+        chains.append([_box("pv", f"{len(arrays) - len(shown)} more PV arrays", "See the inputs", at=("arrays",))])
     return chains
 
 
@@ -111,14 +113,16 @@ def _units(plant: Settings, kind: str, icon: str) -> Chain:
     if not (unit := plant.get(kind)):
         return []
     if not unit["count"]:
-        return [_box(icon, f"No {words(kind).lower()}", "Nothing passes here")]
+        return [_box(icon, f"No {words(kind).lower()}", "Nothing passes here", at=(kind,))]
     forms_grid = _stated(unit, {"forms_grid": "Grid-forming"})
-    return [_box(icon, _several(unit["count"], words(kind)), _rating(unit), *forms_grid)]
+    return [_box(icon, _several(unit["count"], words(kind)), _rating(unit), *forms_grid, at=(kind,))]
 
 
 def _parts(plant: Settings, level: str, effect: str) -> Chain:
     parts = [(name, part) for name, part in plant.get("parts", {}).items() if part["level"] == level]
-    return [_box("part", _several(part["count"], name), f"A failure {effect}") for name, part in parts]
+    return [
+        _box("part", _several(part["count"], name), f"A failure {effect}", at=("parts", name)) for name, part in parts
+    ]
 
 
 def _generators(generator: Settings) -> list[Chain]:
@@ -139,7 +143,8 @@ def _generators(generator: Settings) -> list[Chain]:
     ]
     if chains and (tank := generator.get("tank")):
         refills = _stated(tank, {"refill_below": "Ordered at {}", "refill_every": "Due every {}"})
-        chains[0].insert(0, _box("tank", "Fuel tank", tank["size"] + ", for all sets" * (len(chains) > 1), *refills))
+        size = tank["size"] + ", for all sets" * (len(chains) > 1)
+        chains[0].insert(0, _box("tank", "Fuel tank", size, *refills, at=("generator", "tank")))
     return chains
 
 

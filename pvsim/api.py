@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypedDict, Unpack
 
 from pvsim.errors import input_error
+from pvsim.execution.progress import Follower
 from pvsim.results.container import Results
 from pvsim.results.folder import Folder
 from pvsim.scenario.document import Source
@@ -30,7 +31,7 @@ class Options(TypedDict, total=False):
     out: Folder | None  # a folder for checkpoints, results and the report
     resume: bool
     overwrite: bool
-    progress: bool  # show a bar on standard error
+    progress: bool | Follower  # show a bar on standard error, or call this function
 
 
 def run(scenario: Scenario | Source, *, trace: int = 1, **options: Unpack[Options]) -> Results:
@@ -58,8 +59,10 @@ def run(scenario: Scenario | Source, *, trace: int = 1, **options: Unpack[Option
         Carry on from the lifetimes saved in `out`.
     overwrite : bool, default False
         Replace earlier pvsim results in `out`. Other files, and the study's own inputs, never are.
-    progress : bool, default False
-        Show a bar on standard error.
+    progress : bool or callable, default False
+        True shows a bar on standard error. A function is called as `progress(done, total, estimate)` with lifetimes
+        done, their total (0 until it is known), and in `run` the `Estimate` so far of EENS or, with no load, of lost
+        energy; else None. An exception that it raises stops the study, with the lifetimes saved in `out`.
 
     Returns
     -------

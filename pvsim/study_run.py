@@ -11,6 +11,7 @@ from typing import Any
 
 from pvsim.errors import Problem, input_error
 from pvsim.execution.checkpoints import Checkpoints
+from pvsim.execution.progress import Follower
 from pvsim.execution.runner import Runner
 from pvsim.results.container import Results
 from pvsim.results.folder import Folder, writing_to
@@ -30,7 +31,7 @@ class StudyRun:
     out: Folder | None = None
     resume: bool = False
     overwrite: bool = False
-    progress: bool = False
+    progress: bool | Follower = False
 
     def __post_init__(self) -> None:
         if self.workers is not None and not (isinstance(self.workers, Integral) and self.workers >= 1):
@@ -52,7 +53,11 @@ class StudyRun:
         folder = None if self.out is None else Path(self.out)
         with writing_to(folder, self.overwrite or self.resume, inputs) if folder else nullcontext():
             saved = Checkpoints(folder, self.resume) if folder else None
-            with _progress_bar(self.progress) as show, Runner(self.workers, self.scheduler, saved, show) as runner:
+            following = nullcontext(self.progress) if callable(self.progress) else _progress_bar(self.progress)
+            with (
+                following as follower,
+                Runner(self.workers, self.scheduler, saved, follower, callable(self.progress)) as runner,
+            ):
                 results = study(runner)
             if folder:
                 from pvsim.report.saving import write_with_report  # slow to import
@@ -66,7 +71,7 @@ def given(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 @contextmanager
-def _progress_bar(wanted: bool) -> Iterator[Callable[[int, int], None]]:
+def _progress_bar(wanted: bool) -> Iterator[Follower]:
     from rich import progress
     from rich.console import Console
 
@@ -75,4 +80,4 @@ def _progress_bar(wanted: bool) -> Iterator[Callable[[int, int], None]]:
     shown = wanted and (console.is_terminal or console.is_jupyter)
     with progress.Progress("Simulating", *columns, console=console, transient=True, disable=not shown) as bar:
         task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        yield lambda done, total, _: bar.update(task, completed=done, total=total or None)

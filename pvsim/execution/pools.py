@@ -21,12 +21,13 @@ from pvsim.version import __version__
 _IDLE_TIMEOUT_S = 60
 _CONNECT_TIMEOUT_S = 10
 _NO_WORKER_TIMEOUT_S = 300
+_RECOUNT_S = 1.0
 
 
-def _pack(plant: Plant, simulate: worker.Simulate) -> tuple[str, bytes]:
+def _pack(plant: Plant, work: worker.Work) -> tuple[str, bytes]:
     try:
         # cloudpickle carries a user's policy by value, even from a notebook or a script.
-        return uuid.uuid4().hex, cloudpickle.dumps((replace(plant, kept={}), simulate))
+        return uuid.uuid4().hex, cloudpickle.dumps((replace(plant, kept={}), work))
     except Exception as error:
         fix = "keep open files and the like out of it and its options, or use one worker"
         raise input_error(f"a policy cannot be sent to the workers: {error}", fix, key="policies") from error
@@ -40,14 +41,14 @@ class LocalPool:
     def __init__(self, workers: int) -> None:
         self._workers = workers
         self._executor: Any = None
+        self._loaded: tuple[Plant, worker.Work] | None = None
 
     def size(self) -> int:
         return self._workers
 
-    def load(self, plant: Plant, simulate: worker.Simulate) -> None:
-        self._plant = _pack(plant, simulate)
-
-    def submit(self, replications: range) -> Any:
+    def submit(self, plant: Plant, work: worker.Work, replications: range) -> Any:
+        if self._loaded != (plant, work):
+            self._plant, self._loaded = _pack(plant, work), (plant, work)
         if self._executor is None:
             self._executor = loky.ProcessPoolExecutor(
                 self._workers,
@@ -58,9 +59,9 @@ class LocalPool:
             )
         return self._executor.submit(worker.work, *self._plant, replications)
 
-    def wait(self, future: Any) -> None:
-        """Return soon, done or not. On Windows a wait with no time limit is deaf to Ctrl-C."""
-        loky.wait([future], timeout=0.2)
+    def wait(self, future: Any) -> bool:
+        """Say soon whether it is done. On Windows a wait with no time limit is deaf to Ctrl-C."""
+        return bool(loky.wait([future], timeout=0.2).done)
 
     def drop(self, futures: list[Any]) -> None:
         """Give up on these batches."""
@@ -97,6 +98,8 @@ class DaskPool:
             fix = "give the address that `dask scheduler` printed, and check that it runs"
             raise input_error(f"cannot be reached: {error}", fix, key="scheduler") from None
         self._last_staffed = time.monotonic()
+        self._threads = 0
+        self._loaded: tuple[Plant, worker.Work] | None = None
         self._check_versions()
 
     def _check_versions(self) -> None:
@@ -112,27 +115,28 @@ class DaskPool:
             raise input_error(message, f"install pvsim {__version__} on every worker", key="scheduler")
 
     def size(self) -> int:
-        threads = sum(self._client.nthreads().values())
+        if self._threads and time.monotonic() - self._last_staffed < _RECOUNT_S:
+            return self._threads
+        self._threads = threads = sum(self._client.nthreads().values())
         if threads:
             self._last_staffed = time.monotonic()
         elif time.monotonic() - self._last_staffed > _NO_WORKER_TIMEOUT_S:
             raise RunError(f"the Dask cluster has had no worker for {_NO_WORKER_TIMEOUT_S} s. Start some.")
         return max(threads, 1)
 
-    def load(self, plant: Plant, simulate: worker.Simulate) -> None:
-        key, packed = _pack(plant, simulate)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            self._plant = key, self._client.submit(bytes, packed, key=f"plant-{key}")
-
-    def submit(self, replications: range) -> Any:
+    def submit(self, plant: Plant, work: worker.Work, replications: range) -> Any:
+        if self._loaded != (plant, work):
+            key, packed = _pack(plant, work)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._plant, self._loaded = (key, self._client.submit(bytes, packed, key=f"plant-{key}")), (plant, work)
         return self._client.submit(worker.work, *self._plant, replications, pure=False)
 
-    def wait(self, future: Any) -> None:
+    def wait(self, future: Any) -> bool:
         try:
-            future.exception(timeout=0.2)
+            return bool(future.done() or future.exception(timeout=0.2) or future.done())
         except TimeoutError:
-            return
+            return False
 
     def drop(self, futures: list[Any]) -> None:
         if futures and self._client.status == "running":
@@ -140,6 +144,7 @@ class DaskPool:
 
     def recover(self) -> None:
         """The scheduler has moved the work of a dead worker already, unless the connection itself is lost."""
+        self._loaded = None
         if self._client.status != "running":
             raise RunError("the connection to the Dask scheduler was lost.")
 

@@ -1,21 +1,20 @@
-"""Simulate many lifetimes: in batches, on as many workers as there are, with checkpoints."""
+"""Simulate many lifetimes of one case or of many: in batches, side by side, with checkpoints."""
 
 from __future__ import annotations
 
-import time
-from collections import deque
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
-import loky
 import numpy as np
 
-from pvsim.errors import Interrupted, RunError, input_error
+from pvsim.errors import Interrupted, input_error
 from pvsim.execution.checkpoints import Checkpoints, identity
-from pvsim.execution.pools import DaskPool, LocalPool
+from pvsim.execution.jobs import Job, Pace, Workers
 from pvsim.execution.prepared import Prepared
+from pvsim.execution.progress import Follower, Progress
 from pvsim.execution.worker import Simulate, lifetimes_of
 from pvsim.floats import Floats
 from pvsim.results.estimates import Estimate
@@ -25,17 +24,37 @@ from pvsim.results.unseen import harm_of, unseen_chance
 from pvsim.results.wording import in_a_sentence, metric_text
 from pvsim.simulation.chance import has_chance
 from pvsim.simulation.model import Plant
-from pvsim.simulation.outcome import Outcomes
 
 DEFAULT_REPLICATIONS = 200
 DEFAULT_MOST_REPLICATIONS = 10_000
 # Precision is checked at fixed counts, so that where a run stops does not depend on its batches.
 _FIRST_CHECK, _CHECK_EVERY = 50, 25
-_BATCH_S, _LARGEST_BATCH = 0.4, 200
-_WORTH_A_POOL_S = 3.0  # starting workers takes over a second
-_RETRIES = 2
 
-Job = tuple[Plant, range]
+Found = TypeVar("Found")
+
+
+@dataclass(eq=False)
+class Series:
+    """The lifetimes of one case, from number `first` on. A runner adds to them."""
+
+    prepare: Callable[[], Prepared]  # called when the case's turn comes
+    case: str = ""
+    first: int = 0
+    simulate: Simulate | None = None
+    in_rounds: bool = False  # so a checkpoint may hold more than is asked for
+    samples: Samples | None = None
+    counted: int = 0  # in the study's progress
+    saved: int = 0
+    file: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnCase:
+    """A few lifetimes of each of many plants. They are saved under all that is `deciding` them, beside the scenario."""
+
+    prepared: Prepared
+    deciding: Mapping[str, Any]
+    draw: Callable[[int], tuple[Plant, range]]
 
 
 class Runner:
@@ -46,34 +65,52 @@ class Runner:
         workers: int | None = 1,
         scheduler: Any = None,
         checkpoints: Checkpoints | None = None,
-        on_progress: Callable[[int, int], None] = lambda done, total: None,
+        follower: Follower | None = None,
+        estimates: bool = False,
     ) -> None:
-        self._workers, self._scheduler = workers, scheduler
-        self._checkpoints, self._on_progress = checkpoints, on_progress
-        self._pool: LocalPool | DaskPool | None = None
-        self._lifetime_s = _BATCH_S
-        self._done = self._total = self._made_here = 0
+        """`estimates` says that the follower wants the running estimate, which takes time."""
+        self._checkpoints, self._progress = checkpoints, Progress(follower, estimates)
+        self._workers = Workers(workers, scheduler, self._progress.tell)
+        self._pace = Pace(lambda: self._progress.total - self._progress.done)
 
     def __enter__(self) -> Runner:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._pool:
-            self._pool.close()
+        self._workers.close()
 
     def begin(self, command: str, base: Prepared, cases: int, drawn: int = 0) -> None:
         """Call once, when every case has been validated. `drawn` counts the lifetimes at drawn inputs."""
-        self._total = cases * self.most_replications(base) + drawn
-        self._on_progress(0, self._total)
-        if self._scheduler is not None:
-            self._pool = DaskPool(self._scheduler)
+        self._progress.estimates &= command == "run"  # many cases have no one main figure
+        self._workers.connect()
         if self._checkpoints:
             self._checkpoints.open(command, base)
+        self.expect(cases * self.most_replications(base) + drawn)
+
+    def expect(self, lifetimes: int) -> None:
+        """Say how many are still to come."""
+        self._progress.total = self._progress.done + lifetimes
+        self._progress.tell()
+
+    def tell_progress(self) -> None:
+        """For long work between lifetimes, so that a follower can stop it."""
+        self._progress.tell()
 
     @staticmethod
     def most_replications(prepared: Prepared) -> int:
         settings = prepared.scenario.settings
         return settings.replications or (DEFAULT_MOST_REPLICATIONS if settings.precision else DEFAULT_REPLICATIONS)
+
+    def for_each(self, work: Callable[[Plant, range], Found], plants: Iterator[Plant], count: int) -> list[Found]:
+        """Work other than lifetimes on `count` plants, side by side. It must be picklable."""
+        found: list[Found] = []
+        jobs = (Job(plant, work, range(1)) for plant in plants)
+        pace = Pace(lambda: count - len(found), is_main_work=False)
+        with closing(self._workers.results(jobs, pace)) as results:
+            for _, result in results:
+                found.append(result)
+                self._progress.tell()
+        return found
 
     def sample(
         self,
@@ -82,161 +119,150 @@ class Runner:
         first: int = 0,
         attributes: bool = False,
         case: str = "",
-        simulate: Simulate | None = None,
     ) -> Samples:
         """Lifetimes from number `first` on: exactly `replications`, or else as many as the scenario asks for."""
-        plant, precision = prepared.plant, None if replications else prepared.scenario.settings.precision
-        target, saved = replications or self.most_replications(prepared), self._checkpoints
-        name = Checkpoints.name_for(
-            {"case": case, "first": first, "forced": prepared.design.stages, **identity(prepared)}
-        )
-        samples = saved.load(name) if saved else Samples()
-        if samples.count > target:
-            message = f"the folder already holds {samples.count} lifetimes"
-            raise input_error(message, "ask for at least as many, or choose a new folder", key="replications")
-        done_before, saved_count = self._done, samples.count
-        simulate = simulate or partial(lifetimes_of, prepared.design.stages, attributes)
-        try:
-            if _is_precise(samples, prepared, precision):
-                target = samples.count
-            batches = self._batches(plant, range(first + samples.count, first + target), simulate)
-            with _interruptible(lambda: self._progress_text(samples, plant, done_before)), closing(batches):
-                for batch in batches:
-                    for row in range(len(next(iter(batch.values())))):
-                        samples.add(batch, row)
-                        if _is_precise(samples, prepared, precision):
-                            return samples
-                    self._done = done_before + samples.count
-                    self._on_progress(self._done, max(self._total, self._done))
-                    if saved:
-                        saved.save(name, samples, at_once=False)
-        finally:
-            self._done = done_before + samples.count
-            if precision and samples.count < target:
-                self._total = self._total // self.most_replications(prepared) * samples.count
-            if saved and samples.count > saved_count:
-                saved.save(name, samples, at_once=True)
+        precision = None if replications else prepared.scenario.settings.precision
+        series = Series(lambda: prepared, case, first, partial(lifetimes_of, prepared.design.stages, attributes))
+        most = replications or self.most_replications(prepared)
+        (samples,) = self._sample([(series, most)], lambda _, __, samples: samples, precision)
+        if samples.count < most:
+            self._progress.total = self._progress.total // most * samples.count
+            self._progress.tell()
         return samples
 
-    def sample_draws(
+    def sample_cases(
+        self, wanted: Sequence[tuple[Series, int]], finish: Callable[[int, Prepared, Samples], Found]
+    ) -> list[Found]:
+        """Bring each series to its count, side by side. `finish(position, ...)` gets exactly so many lifetimes."""
+        if len({series for series, _ in wanted}) < len(wanted):
+            raise ValueError("a series that is asked for twice at once would get its lifetimes twice")
+        return self._sample(wanted, finish, None)
+
+    def _sample(
         self,
-        prepared: Prepared,
-        deciding: Mapping[str, Any],
-        draw: Callable[[int], Job],
-        shape: tuple[int, int],
-        simulate: Simulate,
-    ) -> Floats:
-        """A few lifetimes of each of many plants, as [draw, lifetime, value]. `shape` gives the first two.
-
-        `simulate` returns `values`. Its results are saved under all that is `deciding` them, beside the scenario.
-        """
-        (count, lifetimes), saved, done_before = shape, self._checkpoints, self._done
-        name = Checkpoints.name_for(
-            {**deciding, "shape": shape, "forced": prepared.design.stages, **identity(prepared)}
-        )
-        rows = saved.load_draws(name) if saved else []
-        saved_count, self._total = len(rows), max(self._total, done_before + count * lifetimes)
-        self._done += len(rows) * lifetimes
-        outcomes = self._drawn(draw, range(len(rows), count), simulate)
+        wanted: Sequence[tuple[Series, int]],
+        finish: Callable[[int, Prepared, Samples], Found],
+        precision: float | None,
+    ) -> list[Found]:
+        """`precision` is for a single series."""
+        progress, found = self._progress, list[Found]()
+        turn: tuple[Series, Prepared] | None = None
+        results = self._workers.results(self._batches(wanted, precision), self._pace)
         try:
-            with _interruptible(lambda: self._progress_text(Samples(), prepared.plant, self._done)), closing(outcomes):
-                for each in outcomes:
-                    rows.append(each["values"])
-                    self._done += lifetimes
-                    self._on_progress(self._done, self._total)
-                    if saved:
-                        saved.save_draws(name, rows, at_once=False)
+            with _interruptible(lambda: self._progress_text(turn)), closing(results):
+                for job, batch in results:
+                    (series, count), (prepared, samples) = wanted[len(found)], job.owner
+                    turn, is_precise = (series, prepared), not job.numbers and _is_precise(samples, prepared, precision)
+                    for row in range(len(job.numbers)):
+                        samples.add(batch, row)
+                        if is_precise := _is_precise(samples, prepared, precision):
+                            break
+                    is_last = is_precise or samples.count >= count
+                    self._count(series, min(samples.count, count))
+                    self._save(series, at_once=is_last)
+                    progress.estimate(samples, prepared, is_last)
+                    progress.tell()
+                    if is_last:
+                        found.append(finish(len(found), prepared, samples.first(count)))
+                        if not series.in_rounds:
+                            series.samples = None
+                        if is_precise:
+                            break
         finally:
-            if saved and len(rows) > saved_count:
-                saved.save_draws(name, rows, at_once=True)
-        return np.array(rows)
+            if turn:
+                self._save(turn[0], at_once=True)
+        return found
 
-    def _progress_text(self, samples: Samples, plant: Plant, done_before: int) -> str:
-        text = f"Stopped after {done_before + samples.count:,} of {self._total:,} lifetimes."
-        if samples.count > 1 and not done_before and "yearly" in samples:
-            name = main_metric(plant.has_load)
-            text += f" So far, {in_a_sentence(name)}: {metric_text(name, _main_figure(samples, plant))}."
+    def _batches(self, wanted: Sequence[tuple[Series, int]], precision: float | None) -> Iterator[Job]:
+        """At least one for each series."""
+        left = sum(max(count - series.counted, 0) for series, count in wanted)
+        for series, count in wanted:
+            prepared = series.prepare()
+            samples = self._opened(series, prepared, count)
+            # What a plant works out in its first lifetime is large, and must not stay with a case that is kept.
+            plant = replace(prepared.plant, kept={}) if series.case else prepared.plant
+            simulate = series.simulate or partial(lifetimes_of, prepared.design.stages, False)
+            unsent = range(series.first + samples.count, series.first + count)
+            left -= max(count - series.counted, 0) - len(unsent)
+            if not unsent or _is_precise(samples, prepared, precision):
+                yield Job(plant, simulate, range(0), (prepared, samples))
+                continue
+            while unsent:
+                numbers = unsent[: self._workers.batch_size(self._pace, left)]
+                unsent, left = unsent[len(numbers) :], left - len(numbers)
+                yield Job(plant, simulate, numbers, (prepared, samples))
+
+    def _opened(self, series: Series, prepared: Prepared, count: int) -> Samples:
+        if series.samples is None:
+            series.samples = Samples()
+            if self._checkpoints:
+                deciding = {"case": series.case, "first": series.first, "forced": prepared.design.stages}
+                series.file = Checkpoints.name_for(deciding | identity(prepared))
+                series.samples = self._checkpoints.load(series.file)
+            series.saved = series.samples.count
+        if series.samples.count > count and not series.in_rounds:
+            message = f"the folder already holds {series.samples.count} lifetimes"
+            raise input_error(message, "ask for at least as many, or choose a new folder", key="replications")
+        self._count(series, min(series.samples.count, count))
+        return series.samples
+
+    def _count(self, series: Series, lifetimes: int) -> None:
+        self._progress.done += max(lifetimes - series.counted, 0)
+        series.counted = max(lifetimes, series.counted)
+
+    def _save(self, series: Series, at_once: bool) -> None:
+        samples = series.samples
+        if self._checkpoints and samples and samples.count > series.saved:
+            self._checkpoints.save(series.file, samples, at_once)
+            series.saved = samples.count if at_once else series.saved
+
+    def sample_draws(self, cases: Sequence[DrawnCase], shape: tuple[int, int], simulate: Simulate) -> list[Floats]:
+        """For each case, [draw, lifetime, value]. `shape` gives the first two, and `simulate` returns `values`."""
+        (count, lifetimes), saved, progress = shape, self._checkpoints, self._progress
+        names = [
+            Checkpoints.name_for(
+                {**case.deciding, "shape": shape, "forced": case.prepared.design.stages, **identity(case.prepared)}
+            )
+            for case in cases
+        ]
+        rows = [saved.load_draws(name) if saved else [] for name in names]
+        saved_counts = [len(each) for each in rows]
+        progress.total = max(progress.total, progress.done + len(cases) * count * lifetimes)
+        progress.done += sum(saved_counts) * lifetimes
+
+        def jobs() -> Iterator[Job]:
+            for at, case in enumerate(cases):
+                for number in range(saved_counts[at], count):
+                    plant, numbers = case.draw(number)
+                    yield Job(plant, simulate, numbers, at)
+
+        results = self._workers.results(jobs(), self._pace)
+        try:
+            with _interruptible(lambda: self._progress_text(None)), closing(results):
+                for job, outcomes in results:
+                    (own := rows[job.owner]).append(outcomes["values"])
+                    progress.done += lifetimes
+                    if saved:
+                        saved.save_draws(names[job.owner], own, at_once=len(own) == count)
+                    progress.tell()
+        finally:
+            for name, own, before in zip(names, rows, saved_counts, strict=True):
+                if saved and before < len(own) < count:
+                    saved.save_draws(name, own, at_once=True)
+        return [np.array(each) for each in rows]
+
+    def _progress_text(self, turn: tuple[Series, Prepared] | None) -> str:
+        progress, so_far = self._progress, ""
+        if turn and (samples := turn[0].samples):
+            if not turn[0].in_rounds:
+                self._count(turn[0], samples.count)
+            if samples.count == progress.done > 1 and "yearly" in samples:
+                name = main_metric(turn[1].plant.has_load)
+                so_far = f" So far, {in_a_sentence(name)}: {metric_text(name, _main_figure(samples, turn[1].plant))}."
         saved = (
             "They are saved: repeat the command with --resume." if self._checkpoints else "With --out they are saved."
         )
-        return f"{text} {saved}"
-
-    def _batches(self, plant: Plant, wanted: range, simulate: Simulate) -> Generator[Outcomes, None, None]:
-        while wanted and not self._has_pool():
-            size = self._batch_size(len(wanted), 1) if self._made_here > 1 else 1
-            yield self._here(simulate, plant, wanted[:size])
-            wanted = wanted[size:]
-
-        def take(unsent: range, workers: int) -> tuple[int, Job]:
-            size = self._batch_size(len(unsent), workers)
-            return size, (plant, unsent[:size])
-
-        yield from self._pooled(wanted, take, simulate)
-
-    def _drawn(self, draw: Callable[[int], Job], wanted: range, simulate: Simulate) -> Generator[Outcomes, None, None]:
-        while wanted and not self._has_pool():
-            yield self._here(simulate, *draw(wanted[0]))
-            wanted = wanted[1:]
-        yield from self._pooled(wanted, lambda unsent, _: (1, draw(unsent[0])), simulate)
-
-    def _here(self, simulate: Simulate, plant: Plant, replications: range) -> Outcomes:
-        started = time.perf_counter()
-        batch = simulate(plant, replications)
-        self._lifetime_s = (time.perf_counter() - started) / len(replications)
-        self._made_here += len(replications)
-        return batch
-
-    def _has_pool(self) -> bool:
-        """The first lifetime is made here, so the kernel is compiled once. The second shows how long one takes."""
-        workers = self._workers or loky.cpu_count()
-        worth_it = self._made_here > 1 and (self._total - self._done) * self._lifetime_s > _WORTH_A_POOL_S
-        if self._pool is None and workers > 1 and (worth_it or (self._workers and self._made_here)):
-            self._pool = LocalPool(min(workers, max(self._total, 2)))
-        return self._pool is not None
-
-    def _batch_size(self, left: int, workers: int) -> int:
-        """Batches shrink towards the end, so that the workers finish together."""
-        share = left if workers == 1 else left // (2 * workers)
-        return max(1, min(int(_BATCH_S / self._lifetime_s), share, _LARGEST_BATCH))
-
-    def _pooled(
-        self, wanted: range, take: Callable[[range, int], tuple[int, Job]], simulate: Simulate
-    ) -> Generator[Outcomes, None, None]:
-        """In order. `take(unsent, workers)` makes a job of the first few numbers, and says of how many."""
-        if not wanted:
-            return
-        pool, loaded, failures = self._pool, None, 0
-        assert pool is not None
-        under_way: deque[tuple[int, range, Any]] = deque()
-        try:
-            while wanted:
-                try:
-                    workers, unsent = pool.size(), wanted[sum(size for size, _, _ in under_way) :]
-                    while unsent and len(under_way) < 3 * workers:
-                        size, (plant, batch) = take(unsent, workers)
-                        if plant is not loaded:
-                            pool.load(loaded := plant, simulate)
-                        under_way.append((size, batch, pool.submit(batch)))
-                        unsent = unsent[size:]
-                    size, batch, future = under_way[0]
-                    if not future.done():
-                        pool.wait(future)
-                        continue
-                    outcomes, seconds = future.result()
-                except pool.lost_work as error:
-                    failures += 1
-                    if failures > _RETRIES:
-                        first = (under_way[0][1] if under_way else batch)[0]
-                        message = f"workers died {failures} times in a row at lifetime {first + 1}."
-                        raise RunError(f"{message} Check the memory and any policy, or try --workers 1.") from error
-                    pool.recover()
-                    under_way.clear()
-                    continue
-                under_way.popleft()
-                self._lifetime_s, wanted, failures = seconds / len(batch), wanted[size:], 0
-                yield outcomes
-        finally:
-            pool.drop([future for _, _, future in under_way])
+        return f"Stopped after {progress.done:,} of {max(progress.total, progress.done):,} lifetimes.{so_far} {saved}"
 
 
 @contextmanager

@@ -8,16 +8,19 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from pvsim.floats import Floats
     from pvsim.rare.patterns import Stages
+    from pvsim.rare.steps import Risk
     from pvsim.simulation.model import Plant
     from pvsim.simulation.outcome import Outcomes
 
-Simulate = Callable[["Plant", range], "Outcomes"]  # it must be picklable
+Work = Callable[["Plant", range], Any]  # it must be picklable
+Simulate = Callable[["Plant", range], "Outcomes"]
 
-_plants: dict[str, tuple[Plant, Simulate]] = {}
+_plants: dict[str, tuple[Plant, Work]] = {}
 
 
 def settle_in(parent_pid: int) -> None:
@@ -34,20 +37,36 @@ def settle_in(parent_pid: int) -> None:
         threading.Thread(target=watch_parent, daemon=True).start()
 
 
-def work(key: str, packed_plant: bytes, replications: range) -> tuple[Outcomes, float]:
-    """The outcomes, and the seconds that they took."""
+def work(key: str, packed_plant: bytes, replications: range) -> tuple[Any, float]:
+    """The result, and the seconds that it took."""
     if (unpacked := _plants.get(key)) is None:
         _plants.clear()
         unpacked = _plants[key] = pickle.loads(packed_plant)
-    plant, simulate = unpacked
+    plant, do = unpacked
     started = time.perf_counter()
-    return simulate(plant, replications), time.perf_counter() - started
+    return do(plant, replications), time.perf_counter() - started
 
 
 def lifetimes_of(stages: Stages, attributes: bool, plant: Plant, replications: range) -> Outcomes:
     from pvsim.rare.replication import simulate_batch
 
     return simulate_batch(plant, stages, replications, attributes)
+
+
+def survey_of(plant: Plant, _: range) -> tuple[dict[str, Risk], Floats | None]:
+    """Its risks and, where a rare one calls for it, what its weather alone leaves unserved."""
+    from pvsim.rare.design import survey
+    from pvsim.rare.steps import RARE
+
+    found = survey(plant)
+    has_rare = any(risk.per_lifetime < RARE for risk in found.risks.values())
+    return found.risks, found.unserved_by_weather_kwh() if has_rare else None
+
+
+def risks_in(plant: Plant, _: range) -> dict[str, Risk]:
+    from pvsim.rare.design import survey
+
+    return survey(plant).risks
 
 
 def metrics_of(stages: Stages, plant: Plant, replications: range) -> Outcomes:

@@ -62,6 +62,14 @@ class Samples:
             updated[f"{name}.squares"] = moments.get(f"{name}.squares", 0.0) + product
         self._state = (count + 1, updated)
 
+    def first(self, count: int) -> Samples:
+        """At most so many. Moments cannot be taken apart, so a shorter sample has only the rows."""
+        if count >= self.count:
+            return self
+        fewer = Samples()
+        fewer._rows, fewer._state = {name: rows[:count].copy() for name, rows in self._rows.items()}, (count, {})
+        return fewer
+
     def rows(self, name: str) -> Floats:
         return self._rows[name][: self.count]
 

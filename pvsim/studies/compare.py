@@ -101,10 +101,8 @@ def comparison_cases(base: Scenario, others: Sequence[Scenario]) -> list[Case]:
 def _uncertainty(tried: Sequence[Tried], doubted: Sequence[Doubted], metric: str, runner: Runner) -> dict[str, Any]:
     """The base case's ranges, and each case's chances."""
     draws = Draws(doubted, tried[0].figures.count)
-    responses = {
-        each.case.name: draws.respond(case, each.figures.values, runner, each.case.name)
-        for each, case in zip(tried, doubted, strict=True)
-    }
+    cases = {each.case.name: (case, each.figures.values) for each, case in zip(tried, doubted, strict=True)}
+    responses = draws.respond_all(cases, runner)
     of_base = uncertainty.ranges(responses[tried[0].case.name], draws, tried[0].metrics)
     return of_base | {"cases": uncertainty.choices(responses, metric)}
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,7 +13,7 @@ from scipy import special
 from pvsim.climate import plausible
 from pvsim.errors import InputError
 from pvsim.execution.prepared import Prepared
-from pvsim.execution.runner import Runner
+from pvsim.execution.runner import DrawnCase, Runner
 from pvsim.execution.worker import metrics_of
 from pvsim.floats import Floats
 from pvsim.rare.design import design_for, survey
@@ -108,18 +108,27 @@ class Draws:
 
     def respond(self, case: Doubted, plain: Values, runner: Runner, name: str = "", first: int = 0) -> Response:
         """`plain` holds the case's lifetimes at its stated inputs, from number `first` on."""
-        own = [list(self._columns).index(key) for key in case.columns]
-        uniform = self._uniform[:, own]
+        return self.respond_all({name: (case, plain)}, runner, first)[name]
 
+    def respond_all(
+        self, cases: Mapping[str, tuple[Doubted, Values]], runner: Runner, first: int = 0
+    ) -> dict[str, Response]:
+        """As `respond`, for cases by name, side by side."""
+        own = {name: [list(self._columns).index(key) for key in case.columns] for name, (case, _) in cases.items()}
+        drawn = [self._drawn(case, self._uniform[:, own[name]], name, first) for name, (case, _) in cases.items()]
+        found = runner.sample_draws(drawn, (self.count, self.lifetimes), partial(metrics_of, self._stages))
+        return {
+            name: Response(self._points, own[name], dict(zip(METRICS, values.transpose(2, 0, 1), strict=True)), plain)
+            for (name, (_, plain)), values in zip(cases.items(), found, strict=True)
+        }
+
+    def _drawn(self, case: Doubted, uniform: Floats, name: str, first: int) -> DrawnCase:
         def draw(at: int) -> tuple[Plant, range]:
             start = first + at // 2 * self.lifetimes
             return case.plant_at(uniform[at]), range(start, start + self.lifetimes)
 
         deciding = {"case": name, "first": first, "inputs": repr(case.doubts.inputs), "draws": uniform.tolist()}
-        deciding["forced in draws"] = self._stages
-        simulate = partial(metrics_of, self._stages)
-        values = runner.sample_draws(case.prepared, deciding, draw, (self.count, self.lifetimes), simulate)
-        return Response(self._points, own, dict(zip(METRICS, values.transpose(2, 0, 1), strict=True)), plain)
+        return DrawnCase(case.prepared, deciding | {"forced in draws": self._stages}, draw)
 
     def _levels(self, uniform: Floats) -> Floats:
         scores = np.clip(special.ndtri(uniform), -GREATEST_SCORE, GREATEST_SCORE)

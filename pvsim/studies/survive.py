@@ -12,8 +12,9 @@ import pandas as pd
 
 from pvsim.errors import InputError, Problem, input_error
 from pvsim.execution.prepared import Prepared
-from pvsim.execution.runner import DEFAULT_REPLICATIONS, Runner
+from pvsim.execution.runner import DEFAULT_REPLICATIONS, Runner, Series
 from pvsim.results.container import Results
+from pvsim.results.samples import Samples
 from pvsim.results.survival import CARRIED_SHARES, Survival, seldom_down_share
 from pvsim.scenario.block import storable
 from pvsim.scenario.checks import BASE_CASE
@@ -63,12 +64,14 @@ def survive(scenario: Scenario, runner: Runner, lengths_h: Sequence[float], with
     base, followed_h = cases[BASE_CASE], max(*lengths_h, _LEAST_FOLLOWED_H)
     replications = runner.most_replications(base)
     runner.begin("survive", base, len(cases))
-    found = {}
-    for name, prepared in cases.items():
-        simulate = partial(probe_batch, length_h=followed_h)
-        samples = runner.sample(prepared, replications, case=f"{name}, for {followed_h} h", simulate=simulate)
+
+    def survival(_: int, prepared: Prepared, samples: Samples) -> Survival:
         chances = has_chance(prepared.plant), seldom_down_share(prepared.plant, replications)
-        found[name] = Survival(samples.rows("start_h"), samples.rows("carried_h"), followed_h, *chances)
+        return Survival(samples.rows("start_h"), samples.rows("carried_h"), followed_h, *chances)
+
+    simulate = partial(probe_batch, length_h=followed_h)
+    series = [Series(partial(cases.__getitem__, name), f"{name}, for {followed_h} h", 0, simulate) for name in cases]
+    found = dict(zip(cases, runner.sample_cases([(each, replications) for each in series], survival), strict=True))
 
     figures = {name: _figures(each, cases[name], lengths_h) for name, each in found.items()}
     for name, values in variants.items():

@@ -1,0 +1,110 @@
+"""Many cases at once, in rounds, and a function that follows a study."""
+
+import numpy as np
+import pytest
+from plants import array, plant
+
+import pvsim
+from pvsim.execution.checkpoints import Checkpoints
+from pvsim.execution.pools import LocalPool
+from pvsim.execution.runner import Runner
+from pvsim.results.folder import writing_to
+from pvsim.studies import cases
+from pvsim.studies.cases import Experiment, changed_case, grid_cases
+
+EENS = "eens_kwh_per_year"
+PART = {"failure": {"rate": "3/yr"}, "repair": {"mean": "2 d"}}
+SCENARIO = plant(
+    array(strings=6, fuse=PART),
+    years=2,
+    load={"constant": "4.5 kW", "daily_spread": "10%"},
+    inverter={"failure": {"rate": "0.01/yr"}, "repair": "30 d", "power": "9 kW"},
+)
+VARY = {"arrays.field.strings": [4, 5, 6, 7, 8, 9]}
+
+
+def counting(monkeypatch, owner, name):
+    calls, function = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *arguments: calls.append(arguments) or function(*arguments))
+    return calls
+
+
+def test_cases_are_under_way_together_and_give_what_one_worker_does(monkeypatch):
+    expected, sent, at_first_wait = pvsim.sweep(SCENARIO, VARY, replications=2, workers=1), [], []
+    submit, wait = LocalPool.submit, LocalPool.wait
+    monkeypatch.setattr("pvsim.execution.jobs._WORTH_A_POOL_S", 0)  # so the surveys go to the workers too
+    monkeypatch.setattr(LocalPool, "submit", lambda pool, *job: sent.append(job) or submit(pool, *job))
+
+    def waiting(pool, future):
+        at_first_wait.append({id(plant) for plant, work, _ in sent if not hasattr(work, "__name__")})
+        return wait(pool, future)
+
+    monkeypatch.setattr(LocalPool, "wait", waiting)
+    assert pvsim.sweep(SCENARIO, VARY, replications=2, workers=2).summary == expected.summary
+    assert "survey_of" in {getattr(work, "__name__", "") for _, work, _ in sent}
+    assert len(next(filter(None, at_first_wait))) >= 3
+
+
+def test_a_case_is_prepared_once_while_there_is_room(monkeypatch):
+    prepared = counting(monkeypatch, cases, "prepare")
+    expected = pvsim.sweep(SCENARIO, VARY, replications=2, workers=1)
+    assert len(prepared) == 1 + 6
+    monkeypatch.setattr(cases, "_ROOM_BYTES", 0)
+    assert pvsim.sweep(SCENARIO, VARY, replications=2, workers=1).summary == expected.summary
+    assert len(prepared) > 2 * 7
+
+
+def test_a_fault_in_the_last_case_is_told_before_any_is_surveyed(monkeypatch):
+    surveyed = counting(monkeypatch, cases, "survey_of")
+    with pytest.raises(pvsim.InputError, match="strings = -1"):
+        pvsim.sweep(SCENARIO, {"arrays.field.strings": [4, 5, -1]}, replications=2, workers=1)
+    assert not surveyed
+
+
+def test_rounds_add_to_a_case_and_a_resumed_one_sees_only_what_it_asks_for(tmp_path):
+    base = pvsim.load_scenario(SCENARIO)
+
+    def rounds(runner, counts):
+        small, large = grid_cases(base, {"arrays.field.strings": [5, 7]}, "size.vary")
+        experiment = Experiment("size", base, [small], runner)
+        experiment.begin(20)
+        with pytest.raises(pvsim.InputError, match="in case 'none'"):
+            experiment.add(changed_case("none", base, {"arrays.field.strings": -1}, "size.vary"))
+        found = [experiment.try_cases([(small, first), (large, second)]) for first, second in counts]
+        return [[each.figures.values[EENS] for each in tried] for tried in found]
+
+    (whole,), done = rounds(Runner(), [(7, 7)]), []
+    for resume in (False, True):
+        with writing_to(tmp_path, True, []):
+            runner = Runner(1, None, Checkpoints(tmp_path, resume), lambda count, *_: done.append(count))
+            counts = [(2, 3), (7, 3), (4, 5)]
+            for values, asked in zip(rounds(runner, counts), counts, strict=True):
+                for own, all_of_them, count in zip(values, whole, asked, strict=True):
+                    np.testing.assert_array_equal(own, all_of_them[:count])
+        assert done[-1] == 7 + 5
+
+
+def test_a_function_follows_a_run_to_its_final_figure():
+    calls = []
+    results = pvsim.run(SCENARIO, replications=12, workers=1, progress=lambda *told: calls.append(told))
+    assert calls[0] == (0, 12, None)
+    assert calls[-1] == (12, 12, results.metrics[EENS])
+    assert [done for done, _, _ in calls] == sorted(done for done, _, _ in calls)
+    assert next(done for done, _, estimate in calls if estimate) == 2
+
+
+def test_an_exception_from_that_function_stops_a_study_and_loses_nothing(tmp_path):
+    class Cancelled(Exception):
+        pass
+
+    def cancel(done, total, estimate):
+        assert estimate is None
+        if done >= 7:
+            raise Cancelled(total)
+
+    options = {"replications": 3, "workers": 1}
+    with pytest.raises(Cancelled, match="18"):
+        pvsim.sweep(SCENARIO, VARY, out=tmp_path, progress=cancel, **options)
+    assert len(list(tmp_path.glob("checkpoints/*.npz"))) == 3
+    resumed = pvsim.sweep(SCENARIO, VARY, out=tmp_path, resume=True, **options)
+    assert resumed.summary == pvsim.sweep(SCENARIO, VARY, **options).summary

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from pvsim.results.csv_tables import SHORT_DECIMALS
 from pvsim.results.trace import as_built_soc, operation_columns
 from pvsim.simulation import accounts
 from pvsim.simulation.flow import EnergyFlow
@@ -25,7 +26,6 @@ _TRACED = (
     "imported",
     "generator",
 )
-_TRACE_DECIMALS = 4
 _HARMS = ("critical_unserved_kw", "unserved_kw", "grid_down", "generators_running")
 
 
@@ -75,7 +75,7 @@ def hourly_trace(lifetime: Lifetime) -> pd.DataFrame:
     columns["stored_kwh"] = stored_kwh = tally["stored_kwh"].ravel()
     columns["state_of_charge"] = as_built_soc(ratings, stored_kwh)
     columns |= operation_columns(lifetime, tally)
-    rounded = {name: values.round(_TRACE_DECIMALS) + 0.0 for name, values in columns.items()}
+    rounded = {name: values.round(SHORT_DECIMALS) + 0.0 for name, values in columns.items()}
     return pd.DataFrame({"time_h": np.arange(len(stored_kwh))} | rounded)
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from pvsim.compiled import compiled, inlined
+from pvsim.compiled import compiled_with_notice, inlined
 from pvsim.floats import Floats
 from pvsim.simulation.kernel import records as rec
 from pvsim.simulation.kernel.battery import end_day, follow_level, set_string_capacity, switch_strings
@@ -22,7 +22,14 @@ from pvsim.simulation.kernel.tally import add_to_totals, count_starts, end_spell
 from pvsim.year import DAYS_PER_YEAR, MONTH_OF_DAY
 
 
-@compiled
+def _task(are_none: list[bool]) -> str:
+    """The last argument of `advance` chooses between its two forms."""
+    if are_none[-1]:
+        return "the simulation kernel, which takes about 10 seconds"
+    return "the kernel's rules of operation, which takes about 15 seconds"
+
+
+@compiled_with_notice(_task)
 def advance(
     wiring: Wiring, days: Days, state: State, output: Output, changes: Floats, until_h: float, stepwise: bool | None
 ) -> float:

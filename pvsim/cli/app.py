@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import errno
+import gc
 import io
 import sys
 from importlib import import_module
@@ -43,6 +45,7 @@ def _about(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # else Python spends a tenth of a second on garbage as it exits
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every name

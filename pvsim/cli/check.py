@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from pvsim.cli.common import JsonFlag, ScenarioArgument, SetFlag, deliver, open_with_changes, print_table, say
 
 if TYPE_CHECKING:
     from pvsim.results.container import Results
+
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def _show(results: Results) -> None:
@@ -28,9 +33,21 @@ def _show(results: Results) -> None:
         print_table("Components", ("Path", "Units", "Jobs a year, roughly"), rows)
 
 
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A check is mostly imports, which make many objects for the collector to walk and no garbage."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
 def command(scenario: ScenarioArgument, changes: SetFlag = None, as_json: JsonFlag = False) -> None:
     """Validate a scenario, its files and its variants, without simulating."""
-    document = open_with_changes(scenario, changes)
-    from pvsim.studies.check import check
+    with _seldom_collecting():
+        document = open_with_changes(scenario, changes)
+        from pvsim.studies.check import check
 
-    deliver(lambda: check(document), _show, as_json)
+        deliver(lambda: check(document), _show, as_json)

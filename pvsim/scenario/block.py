@@ -91,14 +91,13 @@ class Block(BaseModel):
 
     def given(self, *attributes: str) -> list[str]:
         """The keys, as a file spells them, of those attributes that hold a value."""
-        fields = type(self).model_fields
-        return [fields[name].alias or name for name in attributes if getattr(self, name) is not None]
+        keys = _keys_by_attribute(type(self))
+        return [keys[name] for name in attributes if getattr(self, name) is not None]
 
     def require_one(self, *attributes: str) -> None:
-        fields = type(self).model_fields
-        choices = ", ".join(fields[name].alias or name for name in attributes)
         given = self.given(*attributes)
         if not given:
+            choices = ", ".join(_keys_by_attribute(type(self))[name] for name in attributes)
             raise Invalid("a key is missing", f"give one of: {choices}")
         if len(given) > 1:
             raise Invalid(f"{' and '.join(given)} exclude each other", "keep one of them", given[1])
@@ -146,6 +145,11 @@ def fields_at(block: type[Block], path: tuple[str, ...]) -> dict[str, FieldInfo]
     # In a list or a mapping the next step is a position or a name, not a key.
     steps = 2 if "tuple[" in str(annotation) or "dict[" in str(annotation) else 1
     return fields_at(inner, path[steps:]) if inner and len(path) >= steps else {}
+
+
+@cache
+def _keys_by_attribute(block: type[Block]) -> dict[str, str]:
+    return {name: field.alias or name for name, field in block.model_fields.items()}
 
 
 @cache

@@ -101,7 +101,7 @@ def open_document(source: Source) -> Document:
         fix = f"check the path; for a bundled scenario, {suggest(path.stem, shipped)}"
         raise input_error("no such file or bundled scenario", fix, file=source)
     text, encoding = decode(read_bytes(path, MAX_FILE_BYTES))
-    document = _read(text, str(source), "")
+    document = _read(text, str(source), "", is_own=path in bundled("library").values())
     if not isinstance(document.content, dict):
         raise input_error("holds no keys", "write a starter file with: pvsim init", file=source, line=1)
     guess = f"{path.name} is not UTF-8 and was read as {encoding.title()}. If its names look wrong, save it as UTF-8."
@@ -124,8 +124,11 @@ class _Constructor(SafeConstructor):
 _Constructor.add_constructor(POINTED_NUMBER_TAG, lambda _, node: PointedNumber(node.value))
 
 
-def _read(text: str, file: str, key: str) -> Document:
-    """A line with a plain slip is read as it was meant, so that the faults after it are found too."""
+def _read(text: str, file: str, key: str, is_own: bool = False) -> Document:
+    """A line with a plain slip is read as it was meant, so that the faults after it are found too.
+
+    One of pvsim's own files is spared the count of its values, which takes as long as reading it.
+    """
     problems: list[Problem] = []
     warnings: list[str] = []
 
@@ -139,7 +142,8 @@ def _read(text: str, file: str, key: str) -> Document:
     while True:
         spaced, odd_lines = with_plain_spaces(text)
         try:
-            _refuse_oversized(spaced, file)
+            if not is_own:
+                _refuse_oversized(spaced, file)
             yaml = reader()
             yaml.Constructor = _Constructor
             constructor, _ = yaml.get_constructor_parser(spaced)

@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 from scipy import special
 
 from pvsim.errors import InputError, Problem, suggest
 from pvsim.floats import Floats
 from pvsim.scenario.block import Block, keys_of
+from pvsim.scenario.checks import conflicts
 from pvsim.scenario.distributions import DrawnShare, RandomTime
 from pvsim.scenario.document import KeyPath, copied, value_at
 from pvsim.scenario.library.entries import LIKE
 from pvsim.scenario.library.likes import likes_in
 from pvsim.scenario.loading import Scenario, from_document
 from pvsim.scenario.overrides import apply_overrides, matches, steps_of
+from pvsim.scenario.plant import PlantSettings
 from pvsim.scenario.spelling import split_quantity
 from pvsim.scenario.uncertain import FORMS, UNCERTAIN, WEATHER, Range
 from pvsim.scenario.units import Invalid
@@ -52,15 +57,35 @@ class DoubtfulInput:
     unit: str
     is_lognormal: bool
     is_whole: bool
-    limits: tuple[float, float] = (-math.inf, math.inf)  # what the key allows of a lognormal's tails
+    allows: Callable[[Any], bool] = field(default=lambda written: True, repr=False, compare=False)
+
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        """What the key allows of a lognormal's tails. Each try is a validation, so this waits for the first draw."""
+        limits = []
+        for allowed, score in ((self.low, -GREATEST_SCORE), (self.high, GREATEST_SCORE)):
+            far = float(self._whole_if_need_be(self._at_scores(np.array(score))))
+            if self.allows(self.written(far)):
+                allowed = far
+            else:
+                for _ in range(_HALVINGS):
+                    middle = (allowed + far) / 2
+                    allowed, far = (middle, far) if self.allows(self.written(middle)) else (allowed, middle)
+            limits.append(allowed)
+        return limits[0], limits[1]
 
     def numbers(self, uniform: Floats) -> Floats:
         if not self.is_lognormal:
             drawn = self.low + uniform * (self.high - self.low + self.is_whole)
             return np.minimum(np.floor(drawn), self.high) if self.is_whole else drawn
         scores = np.clip(special.ndtri(uniform), -GREATEST_SCORE, GREATEST_SCORE)
-        drawn = np.clip(self.low * (self.high / self.low) ** ((1 + scores / _P95_SCORE) / 2), *self.limits)
-        return np.round(drawn) if self.is_whole else drawn
+        return self._whole_if_need_be(np.clip(self._at_scores(scores), *self.limits))
+
+    def _at_scores(self, scores: Floats) -> Floats:
+        return self.low * (self.high / self.low) ** ((1 + scores / _P95_SCORE) / 2)
+
+    def _whole_if_need_be(self, numbers: Floats) -> Floats:
+        return np.round(numbers) if self.is_whole else numbers
 
     def levels(self, uniform: Floats) -> Floats:
         """The numbers on the scale on which they are evenly spread."""
@@ -125,7 +150,24 @@ def doubts_of(scenario: Scenario, is_case: bool = False) -> Doubts:
 
 def with_values(scenario: Scenario, values: Mapping[KeyPath, Any]) -> Scenario:
     """The scenario as one draw has it. There are many draws, so this skips what `with_changes` does for a user."""
-    content = copied({key: value for key, value in scenario.document.content.items() if key not in _NOT_DRAWN})
+    keys = [key for key in scenario.document.content if key not in _NOT_DRAWN]
+    return from_document(replace(scenario.document, content=_content_with(scenario, values, keys)))
+
+
+def _settings_with(scenario: Scenario, values: Mapping[KeyPath, Any]) -> PlantSettings:
+    """Those of `with_values`, for which only the blocks that hold the values are validated again."""
+    content = _content_with(scenario, values, {target[0] for target in values} & set(scenario.document.content))
+    kept = {key: block for key, block in scenario.settings if key not in _NOT_DRAWN}
+    document = replace(scenario.document, content=content)
+    with suppress(ValidationError):
+        settings = PlantSettings.model_validate(kept | content)
+        if not any(conflicts(settings, document)):
+            return settings
+    return with_values(scenario, values).settings  # which explains the fault
+
+
+def _content_with(scenario: Scenario, values: Mapping[KeyPath, Any], keys: Iterable[str]) -> dict[str, Any]:
+    content = {key: copied(scenario.document.content[key]) for key in keys}
     # A value that is set beside a library entry would replace the entry's whole law, and a draw moves only itself.
     for path in likes_in(content):
         del value_at(content, path)[LIKE]
@@ -134,7 +176,7 @@ def with_values(scenario: Scenario, values: Mapping[KeyPath, Any]) -> Scenario:
         for step in target[:-1]:
             node = node[int(step)] if isinstance(node, list) else node.setdefault(step, {})
         node[int(target[-1]) if isinstance(node, list) else target[-1]] = value
-    return from_document(replace(scenario.document, content=content))
+    return content
 
 
 def _known(scenario: Scenario, path: str) -> list[KeyPath]:
@@ -145,7 +187,7 @@ def _known(scenario: Scenario, path: str) -> list[KeyPath]:
         return []
     for target in targets:
         try:
-            _number_at(scenario, target)
+            _number_at(scenario.settings, target)
         except _Unknown:
             raise
         except Invalid:  # it need not be a number, nor be there
@@ -168,7 +210,7 @@ def _stated_values(scenario: Scenario, path: str) -> dict[KeyPath, float | None]
     stated, absent = {}, _Absent("finds nothing", "remove this range")
     for target in targets:
         try:
-            stated[target] = _number_at(scenario, target)
+            stated[target] = _number_at(scenario.settings, target)
         except _Absent as error:  # a wildcard passes over the arrays that lack the part
             absent = error
     if not stated:
@@ -176,8 +218,8 @@ def _stated_values(scenario: Scenario, path: str) -> dict[KeyPath, float | None]
     return stated
 
 
-def _number_at(scenario: Scenario, target: KeyPath) -> float | None:
-    node: Any = scenario.settings
+def _number_at(settings: PlantSettings, target: KeyPath) -> float | None:
+    node: Any = settings
     for depth, step in enumerate(target):
         if isinstance(node, Block):
             names = dict(zip(keys_of(type(node)), type(node).model_fields, strict=True))
@@ -218,7 +260,7 @@ def _input(
 
     def value_of(written: Any, key: str = "") -> float:
         try:
-            tried = with_values(scenario, dict.fromkeys(targets, written))
+            tried = _settings_with(scenario, dict.fromkeys(targets, written))
         except InputError as error:
             first: Problem = error.problems[0]
             place = "" if first.key.endswith(targets[0][-1]) else f"{first.key}: "
@@ -243,23 +285,14 @@ def _input(
     if low * high <= 0:
         raise Invalid("a lognormal range cannot reach or cross zero", "write {min: LOW, max: HIGH} instead", "p5")
 
-    def is_allowed(number: float) -> bool:
+    def allows(written: Any) -> bool:
         try:
-            value_of(found.written(number))
+            value_of(written)
         except Invalid:
             return False
         return True
 
-    limits = []
-    for allowed, far in zip((low, high), found.numbers(np.array([0.0, 1.0])).tolist(), strict=True):
-        if is_allowed(far):
-            allowed = far
-        else:
-            for _ in range(_HALVINGS):
-                middle = (allowed + far) / 2
-                allowed, far = (middle, far) if is_allowed(middle) else (allowed, middle)
-        limits.append(allowed)
-    return replace(found, limits=(limits[0], limits[1])), (values[0], values[1])
+    return replace(found, allows=allows), (values[0], values[1])
 
 
 def _about_stated(path: str, entry: Range, stated: list[float | None], low: float, high: float) -> Iterator[str]:

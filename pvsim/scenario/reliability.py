@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import model_validator
@@ -276,8 +277,14 @@ class Component(Block):
 
     def failure_modes(self) -> dict[str, Mode]:
         """`modes`, with the component's own `failure` first."""
-        own = {MAIN_MODE: Mode(failure=self.failure)} if self.failure else {}
+        # It has been validated already, and this is called often.
+        own = {MAIN_MODE: _stopping_mode().model_copy(update={"failure": self.failure})} if self.failure else {}
         return own | self.modes
+
+
+@cache
+def _stopping_mode() -> Mode:
+    return Mode.model_validate({"failure": {"mttf": "1 yr"}})
 
 
 MAIN_MODE = "failure"

@@ -63,7 +63,11 @@ def compiled_with_notice(task: Task) -> Callable[[Function], Function]:
 
     `task` is told which arguments are None, and says what is being compiled and for how long.
     """
-    return lambda function: cast(Function, _Compiled(function, task))
+
+    def decorate(function: Function) -> Function:
+        return cast(Function, _Compiled(function, task))
+
+    return decorate
 
 
 def specialised(function: Function, *arguments: Any) -> Function:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from pvsim.floats import Floats
 from pvsim.inputs.hourly import Weather
 from pvsim.physics.irradiance import plane_irradiance, sun_path, tracker_orientation_deg, tracker_rotation_deg
 from pvsim.physics.power import cell_temperature_c, linear_power, piecewise_power, pvwatts_power, temperature_factor
+from pvsim.physics.rows import Rows, light_in_rows
 from pvsim.scenario.equipment import Array
+from pvsim.year import MONTH_OF_HOUR
 
 PVWATTS_COEFFICIENT_PER_K = -0.0037
 PVWATTS_LOSSES = 0.114
+PVWATTS_LOSSES_WHEN_CLEAN = 0.096  # without their 2% for soiling
 DEFAULT_WIND_M_S = 1.0  # the wind at which nominal cell temperatures are rated
 
 
@@ -21,9 +25,9 @@ DEFAULT_WIND_M_S = 1.0  # the wind at which nominal cell temperatures are rated
 class Exposure:
     """What an array sees and makes in each hour of the weather."""
 
-    poa_global: Floats  # W/m² on the modules
+    poa_global: Floats  # W/m² on the front before the shade of rows, and on the rear times the bifaciality
     temp_cell: Floats  # °C
-    power_per_unit: Floats  # DC power over rated power, after `losses`, before degradation
+    power_per_unit: Floats  # DC power over rated power, after `losses` and `soiling`, before degradation
     rotation_deg: Floats | None = None  # of a tracker
 
 
@@ -33,16 +37,39 @@ def temperature_coefficient_per_k(array: Array) -> float:
 
 
 def array_losses(array: Array) -> float:
-    return array.losses if array.losses is not None else PVWATTS_LOSSES if array.module.model == "pvwatts" else 0.0
+    """Without `soiling`, which is counted apart."""
+    if array.losses is not None:
+        return array.losses
+    if array.module.model != "pvwatts" or array.hourly_power:
+        return 0.0
+    return PVWATTS_LOSSES if array.soiling is None else PVWATTS_LOSSES_WHEN_CLEAN
 
 
 def exposure(array: Array, weather: Weather, stuck_at_deg: float | None = None) -> Exposure:
     """Hourly conditions and power of an array; with `stuck_at_deg`, of one whose tracker does not move."""
+    return after_losses(lossless_exposure(array, weather, stuck_at_deg), array)
+
+
+def after_losses(lossless: Exposure, array: Array) -> Exposure:
+    clean = 1 - _by_hour(array.soiling or 0.0, len(lossless.power_per_unit))
+    return replace(lossless, power_per_unit=lossless.power_per_unit * ((1 - array_losses(array)) * clean))
+
+
+def exposure_settings(array: Array) -> tuple[Any, ...]:
+    """All that `lossless_exposure` reads of an array. Arrays that agree in it can share the result."""
+    tracker, module = array.tracker, array.module
+    motion = tracker and (tracker.axis_azimuth_deg, tracker.axis_tilt_deg, tracker.max_angle_deg, tracker.backtrack)
+    plane = (array.tilt_deg, array.azimuth_deg, motion, array.row_coverage, array.albedo, array.mounting)
+    return (*plane, module.model, module.temperature_coefficient_per_k, module.bifaciality)
+
+
+def lossless_exposure(array: Array, weather: Weather, stuck_at_deg: float | None = None) -> Exposure:
+    """Before `losses` and `soiling`."""
     model, rotation_deg = array.module.model, None
     if weather.poa_global is not None:
-        plane = effective = weather.poa_global
+        offered = plane = effective = weather.poa_global
     else:
-        plane, effective, rotation_deg = _transpose(array, weather, stuck_at_deg)
+        offered, plane, effective, rotation_deg = _transpose(array, weather, stuck_at_deg)
     wind_m_s = DEFAULT_WIND_M_S if weather.wind_speed is None else weather.wind_speed
     temp_cell = cell_temperature_c(plane, weather.temp_air, wind_m_s, array.mounting)
 
@@ -52,24 +79,44 @@ def exposure(array: Array, weather: Weather, stuck_at_deg: float | None = None) 
     else:
         power = linear_power(plane) if model == "linear" else piecewise_power(plane)
         power = power * temperature_factor(weather.temp_air, coefficient_per_k)
-    return Exposure(plane, temp_cell, np.maximum(power, 0.0) * (1 - array_losses(array)), rotation_deg)
+    return Exposure(offered, temp_cell, np.maximum(power, 0.0), rotation_deg)
 
 
-def _transpose(array: Array, weather: Weather, stuck_at_deg: float | None) -> tuple[Floats, Floats, Floats | None]:
-    """Irradiance on the plane, what is left of it after reflection, and the tracker's rotation."""
+def _by_hour(share: float | tuple[float, ...], hours: int) -> Floats | float:
+    return np.resize(np.array(share)[MONTH_OF_HOUR], hours) if isinstance(share, tuple) else share
+
+
+def _transpose(
+    array: Array, weather: Weather, stuck_at_deg: float | None
+) -> tuple[Floats, Floats, Floats, Floats | None]:
+    """Irradiance before the shade of rows, after it, and after reflection too; and the tracker's rotation.
+
+    Each irradiance holds that on the rear, times the bifaciality.
+    """
     site, ghi, dni, dhi = weather.location, weather.ghi, weather.dni, weather.dhi
     assert site is not None and ghi is not None and dni is not None and dhi is not None
     year = sun_path(site.latitude, site.longitude, site.utc_offset_h, site.altitude_m, weather.sun_offset_h)
     sun, rotation_deg = year.repeated(weather.years), None
     if tracker := array.tracker:
-        rotation_deg = tracker_rotation_deg(
-            sun, tracker.axis_azimuth_deg, tracker.max_angle_deg, tracker.backtrack, tracker.ground_coverage
-        )
-        if stuck_at_deg is not None:
-            rotation_deg = np.full_like(rotation_deg, stuck_at_deg)
-        tilt_deg, azimuth_deg = tracker_orientation_deg(rotation_deg, tracker.axis_azimuth_deg)
+        axis = (tracker.axis_azimuth_deg, tracker.axis_tilt_deg)
+        if stuck_at_deg is None:
+            motion = (tracker.max_angle_deg, tracker.backtrack, tracker.ground_coverage)
+            turn_deg = np.tile(tracker_rotation_deg(year, axis[0], *motion, axis[1]), weather.years)
+        else:
+            turn_deg = np.asarray(stuck_at_deg, dtype=float)  # one number, so that its geometry is worked out once
+        tilt_deg, azimuth_deg = tracker_orientation_deg(turn_deg, *axis)
+        rotation_deg = np.full(len(ghi), turn_deg)
     else:
         towards_equator = 180.0 if site.latitude >= 0 else 0.0
-        tilt_deg = np.asarray(array.tilt_deg, dtype=float)
+        turn_deg = tilt_deg = np.asarray(array.tilt_deg, dtype=float)
         azimuth_deg = np.asarray(towards_equator if array.azimuth_deg is None else array.azimuth_deg)
-    return *plane_irradiance(tilt_deg, azimuth_deg, sun, ghi, dni, dhi, array.albedo), rotation_deg
+        axis = (float(azimuth_deg) - 90, 0.0)
+
+    sky = (sun, ghi, dni, dhi, _by_hour(array.albedo, len(ghi)))
+    alone = plane_irradiance(tilt_deg, azimuth_deg, *sky)
+    if array.row_coverage is None:
+        return alone.total, alone.total, alone.effective, rotation_deg
+    rows, bifaciality = Rows(array.row_coverage, tilt_deg, azimuth_deg, turn_deg, *axis), array.module.bifaciality
+    front, rear = light_in_rows(alone, rows, *sky, rear=bifaciality > 0)
+    gain, effective_gain = (bifaciality * rear.total, bifaciality * rear.effective) if rear else (0.0, 0.0)
+    return alone.total + gain, front.total + gain, front.effective + effective_gain, rotation_deg

@@ -42,32 +42,55 @@ def sun_path(
 
 
 def tracker_rotation_deg(
-    sun: Sun, axis_azimuth_deg: float, max_angle_deg: float, backtrack: bool, ground_coverage: float
+    sun: Sun,
+    axis_azimuth_deg: float,
+    max_angle_deg: float,
+    backtrack: bool,
+    ground_coverage: float,
+    axis_tilt_deg: float = 0.0,
 ) -> Floats:
-    """The rotation of a horizontal single-axis tracker, which lies flat at night. `ground_coverage` is a fraction."""
+    """The rotation of a single-axis tracker, which is zero at night. `ground_coverage` is a fraction."""
     import pvlib
 
     tracking = pvlib.tracking.singleaxis(
-        sun.zenith_deg, sun.azimuth_deg, 0.0, axis_azimuth_deg, max_angle_deg, backtrack, ground_coverage
+        sun.zenith_deg, sun.azimuth_deg, axis_tilt_deg, axis_azimuth_deg, max_angle_deg, backtrack, ground_coverage
     )
     return np.nan_to_num(np.asarray(tracking["tracker_theta"]))
 
 
-def tracker_orientation_deg(rotation_deg: Floats, axis_azimuth_deg: float) -> tuple[Floats, Floats]:
-    """The tilt and azimuth of the modules on a horizontal single-axis tracker."""
+def tracker_orientation_deg(
+    rotation_deg: Floats, axis_azimuth_deg: float, axis_tilt_deg: float = 0.0
+) -> tuple[Floats, Floats]:
+    """The tilt and azimuth of the modules on a single-axis tracker."""
     import pvlib
 
-    surface = pvlib.tracking.calc_surface_orientation(rotation_deg, 0.0, axis_azimuth_deg)
+    surface = pvlib.tracking.calc_surface_orientation(rotation_deg, axis_tilt_deg, axis_azimuth_deg)
     return np.asarray(surface["surface_tilt"]), np.asarray(surface["surface_azimuth"])
 
 
-def plane_irradiance(
-    tilt_deg: Floats, azimuth_deg: Floats, sun: Sun, ghi: Floats, dni: Floats, dhi: Floats, albedo: float
-) -> tuple[Floats, Floats]:
-    """The irradiance on a plane by the Perez model, and what is left of it after reflection from the glass.
+@dataclass(frozen=True, eq=False)
+class Light:
+    """The irradiance on one face of the modules, in W/m², by where it comes from."""
 
-    All irradiances are in W/m², and `albedo` is a fraction. Only the beam loses by reflection; nothing is shaded.
-    """
+    beam: Floats
+    sky: Floats
+    ground: Floats
+    transmitted: Floats  # the share of the beam that the glass does not reflect
+
+    @property
+    def total(self) -> Floats:
+        return self.beam + self.sky + self.ground
+
+    @property
+    def effective(self) -> Floats:
+        """What reaches the cells. Only the beam loses by reflection."""
+        return self.beam * self.transmitted + self.sky + self.ground
+
+
+def plane_irradiance(
+    tilt_deg: Floats, azimuth_deg: Floats, sun: Sun, ghi: Floats, dni: Floats, dhi: Floats, albedo: Floats | float
+) -> Light:
+    """The light on a plane that nothing shades, by the Perez model. `albedo` is a fraction."""
     import pvlib
 
     zenith_deg = sun.zenith_deg
@@ -81,4 +104,4 @@ def plane_irradiance(
     sky = np.where(twilight, pvlib.irradiance.isotropic(tilt_deg, dhi), plane["poa_sky_diffuse"])
     beam, ground = np.where(zenith_deg < 90, plane["poa_direct"], 0.0), plane["poa_ground_diffuse"]
     transmitted = pvlib.iam.physical(pvlib.irradiance.aoi(tilt_deg, azimuth_deg, zenith_deg, sun.azimuth_deg))
-    return beam + sky + ground, beam * np.nan_to_num(transmitted) + sky + ground
+    return Light(beam, sky, ground, np.nan_to_num(transmitted))

@@ -1,4 +1,4 @@
-"""Inverters by their name in the California Energy Commission's list, as pvlib ships it."""
+"""Modules and inverters by their name in the California Energy Commission's lists, as pvlib ships them."""
 
 from __future__ import annotations
 
@@ -16,19 +16,29 @@ def _key(name: str) -> str:
 
 
 @cache
-def _inverters() -> Any:
+def _table(kind: str) -> Any:
     from pvlib.pvsystem import retrieve_sam
 
-    return retrieve_sam("cecinverter")
+    return retrieve_sam({"inverter": "cecinverter", "module": "cecmod"}[kind])
 
 
 @cache
 def cec_inverter(name: str) -> dict[str, Any]:
     """Its parameters in the Sandia model (King et al. 2007), in W and V. Raises `Invalid`."""
-    table = _inverters()
-    found = [name] if name in table else [each for each in table if _key(each) == _key(name)]
+    return _entry("inverter", name)
+
+
+@cache
+def cec_module(name: str) -> dict[str, Any]:
+    """Its entry, with `STC` in W and `gamma_r` in %/K. Raises `Invalid`."""
+    return _entry("module", name)
+
+
+def _entry(kind: str, name: str) -> dict[str, Any]:
+    table, key = _table(kind), _key(name)
+    found = [name] if name in table else [each for each in table if _key(each) == key]
     if not found:
-        holding = [each for each in table if _key(name) in _key(each)]
+        holding = [each for each in table if key in _key(each)]
         fix = f"choose one of: {', '.join(holding[:5])}" if holding else suggest(name, list(table))[:300]
-        raise Invalid(f"pvlib's CEC table has no inverter '{name}'", fix, "cec")
+        raise Invalid(f"pvlib's CEC table has no {kind} '{name}'", fix, "cec")
     return dict(table[found[0]])

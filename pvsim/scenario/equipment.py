@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
+from math import isclose
 from typing import Any, Literal
 
-from pydantic import ConfigDict, field_validator, model_validator
+from pydantic import ConfigDict, ValidationError, field_validator, model_validator
 
 from pvsim.scenario.angles import Angle, Direction
 from pvsim.scenario.block import Block, Name, setting
-from pvsim.scenario.cec import cec_inverter
+from pvsim.scenario.cec import cec_inverter, cec_module
+from pvsim.scenario.monthly import MonthlyShare
+from pvsim.scenario.own_power import PowerSource
 from pvsim.scenario.reliability import Component
 from pvsim.scenario.rows import each_row_once
 from pvsim.scenario.tracker import Tracker
@@ -27,10 +31,20 @@ from pvsim.scenario.units import (
 MAX_COUNT = 1_000_000
 
 
+def _power_may_come_from_an_entry(schema: dict[str, Any]) -> None:
+    schema["required"].remove("power")
+    schema["anyOf"] = [{"required": [key]} for key in ("power", "cec", "like")]
+
+
 class Module(Component):
     """A PV module."""
 
-    power_kw: Rating = setting(..., "Rated power at 1000 W/m2 and 25 C.", "power")
+    model_config = ConfigDict(json_schema_extra=_power_may_come_from_an_entry)
+
+    power_kw: Rating = setting(..., "Rated power at 1000 W/m2 and 25 C. With `cec`, that entry's.", "power")
+    cec: str | None = setting(
+        None, "Its name in pvlib's CEC table, which gives its power and temperature coefficient, and nothing else."
+    )
     model: Literal["pvwatts", "linear", "piecewise"] = setting("pvwatts", "How irradiance becomes power.")
     temperature_coefficient_per_k: SharePerKelvin | None = setting(
         None,
@@ -41,6 +55,19 @@ class Module(Component):
         "0 %/yr", "Year y of a module's life gives 1 - (y - 1) x this.", "degradation"
     )
     bypassed: bool = setting(False, "A failed module is bypassed and loses only its own power, not its string's.")
+    bifaciality: Share = setting("0%", "Efficiency of the rear over that of the front. It needs `ground_coverage`.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _look_up(cls, value: Any) -> Any:
+        if isinstance(value, Mapping) and isinstance(value.get("cec"), str):
+            entry = cec_module(value["cec"])
+            return {
+                "power": f"{entry['STC']:.10g} W",
+                "temperature_coefficient": f"{entry['gamma_r']:.10g} %/K",
+                **value,
+            }
+        return value
 
     @model_validator(mode="after")
     def _check_degradation(self) -> Module:
@@ -86,11 +113,6 @@ class PowerStage(Component):
             if getattr(self, "power_kw", None) is None:
                 raise Invalid("needs the rating that it is a share of", "add power", "efficiency_curve")
         return self
-
-
-def _power_may_come_from_an_entry(schema: dict[str, Any]) -> None:
-    schema["required"].remove("power")
-    schema["anyOf"] = [{"required": [key]} for key in ("power", "cec", "like")]
 
 
 class ArrayInverter(PowerStage):
@@ -180,12 +202,25 @@ class Array(Block):
     azimuth_deg: Direction | None = setting(
         None, "Degrees east of north; 180 faces south. Default: towards the equator.", "azimuth"
     )
-    albedo: Share = setting(0.2, "Reflectance of the ground (the PVWatts default).")
-    mounting: Literal["open_rack", "roof"] = setting("open_rack", "Sets the cell temperature (King et al. 2004).")
+    ground_coverage: PositiveShare | None = setting(
+        None, "Row width over row spacing, for the shade of rows. Default: the tracker's, else one row with no shade."
+    )
+    albedo: MonthlyShare = setting(0.2, "Reflectance of the ground (the PVWatts default), or twelve from January.")
+    mounting: Literal["open_rack", "roof", "ventilated_roof"] = setting(
+        "open_rack",
+        "Sets the cell temperature. `roof` is close to the roof, with little air behind (King et al. 2004); "
+        "`ventilated_roof` is the roof mount of PVWatts v8, and much cooler.",
+    )
+    soiling: MonthlyShare | None = setting(
+        None, "Share of the power lost to dirt or snow, or twelve from January. Default: as part of `losses`."
+    )
     losses: Share | None = setting(
         None,
         "Soiling, shading, mismatch, wiring and the like. Default: 11.4% for pvwatts (the PVWatts v5 losses without "
-        "their 3% for availability, which is simulated), else none.",
+        "their 3% for availability, which is simulated), or 9.6% if `soiling` is given; else none.",
+    )
+    hourly_power: PowerSource | None = setting(
+        None, "Your own simulation's power, in place of pvsim's. `losses` then defaults to none."
     )
     module: Module = setting(..., "The module.")
     connector: Component | None = setting(None, "One for each module.")
@@ -197,6 +232,26 @@ class Array(Block):
     tracker: Tracker | None = setting(None, "One for each copy.")
     parts: dict[Name, ArrayPart] = setting({}, "Series parts of your own, by name.")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _share_ground_coverage(cls, value: Any) -> Any:
+        """Otherwise the tracker's default would stand beside the array's value, and be saved with it."""
+        if isinstance(value, Mapping) and isinstance(tracker := value.get("tracker"), Mapping):
+            with suppress(ValidationError):  # a faulty value is reported once, at the array
+                Tracker.model_validate(shared := {"ground_coverage": value.get("ground_coverage")})
+                return {**value, "tracker": {**shared, **tracker}}
+        return value
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Array:
+        if self.tracker and self.ground_coverage and not isclose(self.ground_coverage, self.tracker.ground_coverage):
+            message = f"differs from tracker.ground_coverage, {100 * self.tracker.ground_coverage:g}%"
+            raise Invalid(message, "they are one quantity: keep one of them", "ground_coverage")
+        if self.module.bifaciality and self.row_coverage is None and self.hourly_power is None:
+            fix = "add ground_coverage to the array: row width over row spacing, or 1% for a single row"
+            raise Invalid("the light on the rear depends on the spacing of the rows", fix, "module.bifaciality")
+        return self
+
     @model_validator(mode="after")
     def _check_orientation(self) -> Array:
         if self.tracker and (fixed := self.given("tilt_deg", "azimuth_deg")):
@@ -204,6 +259,11 @@ class Array(Block):
             fix = f"for a tracked array remove {' and '.join(fixed)}{axis}; for a fixed one remove tracker"
             raise Invalid("a tracker sets the orientation itself", fix, fixed[0])
         return self
+
+    @property
+    def row_coverage(self) -> float | None:
+        """The ground coverage, wherever it is given. A tracker always stands in rows."""
+        return self.tracker.ground_coverage if self.tracker else self.ground_coverage
 
     @property
     def copies(self) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 from pvsim.climate.synthetic import synthetic_weather
 from pvsim.climate.variability import Variability, weather_pool
 from pvsim.conditions.cuts import grid_cuts
-from pvsim.conditions.exposure import Exposure, array_losses, exposure
+from pvsim.conditions.exposure import Exposure, after_losses, array_losses, exposure_settings, lossless_exposure
 from pvsim.conditions.operating import OperatingConditions
 from pvsim.errors import InputError, Problem
 from pvsim.inputs.cuts import CutDays, CutRows, cut_days, open_cuts
@@ -70,23 +70,12 @@ class Reader:
         return conditions, variability
 
     def exposure(self, array: Array, weather: Weather, stuck_at_deg: float | None = None) -> Exposure:
-        tracker, module = array.tracker, array.module
-        motion = tracker and (
-            tracker.axis_azimuth_deg,
-            tracker.max_angle_deg,
-            tracker.backtrack,
-            tracker.ground_coverage,
-        )
-        plane = (array.tilt_deg, array.azimuth_deg, motion, stuck_at_deg, array.albedo, array.mounting)
         # Weather that differs only in its notes or humidity shares one exposure. Keeping it keeps the ids in use.
         series = (weather.temp_air, weather.ghi, weather.dni, weather.dhi, weather.poa_global, weather.wind_speed)
-        sky = (*map(id, series), weather.location, weather.sun_offset_h)
-        key = (*sky, *plane, module.model, module.temperature_coefficient_per_k)
-        # Losses only scale the power, so cases that differ in them share the costly part.
-        lossless = array.model_copy(update={"losses": 0.0})
-        full: Exposure = self._once(key, lambda: (exposure(lossless, weather, stuck_at_deg), weather))[0]
-        kept = 1 - array_losses(array)
-        return self._once((*key, kept), lambda: replace(full, power_per_unit=full.power_per_unit * kept))
+        key = (*map(id, series), weather.location, weather.sun_offset_h, *exposure_settings(array), stuck_at_deg)
+        # Losses and soiling only scale the power, so cases that differ in them share the costly part.
+        full: Exposure = self._once(key, lambda: (lossless_exposure(array, weather, stuck_at_deg), weather))[0]
+        return self._once((*key, array_losses(array), array.soiling), lambda: after_losses(full, array))
 
     def _series(
         self, scenario: Scenario, problems: list[Problem]
@@ -186,6 +175,8 @@ def _needs_the_zone(weather: Weather, files: WeatherFiles | None, load: Load | N
 def _check_orientation(array: Array, weather: Weather) -> None:
     if not array.copies:
         return
+    if array.hourly_power:
+        raise Invalid("cannot be read yet", "remove it", "hourly_power")
     if weather.poa_global is not None:
         if array.tracker:
             fix = "use weather with ghi and a site, or remove the tracker"

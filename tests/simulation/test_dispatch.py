@@ -150,7 +150,7 @@ def test_a_failed_tracker_sticks_at_its_angle():
         return last_year_kwh(tracker=fails_after(f"{170 * 24 + hour} h", "never", backtrack=False))
 
     assert stuck_at(1) == approx(last_year_kwh(tilt=0), rel=1e-6)
-    assert stuck_at(6.5) == approx(last_year_kwh(tilt=60, azimuth=90), rel=1e-6)
+    assert stuck_at(6.5) == approx(last_year_kwh(tilt=60, azimuth=90, ground_coverage=0.4), rel=1e-6)
     assert 1.15 < last_year_kwh(tracker={}) / stuck_at(1) < 1.35
 
 

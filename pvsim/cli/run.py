@@ -52,8 +52,24 @@ def _show(results: "Results") -> None:
         print_table("Components", ("Kind", "Units", "Failures/yr", "Availability", harm), rows_by_kind)
         if any(row[2].startswith("<") for row in rows_by_kind):
             say(NEVER_FAILED)
+    if "guarantee" in summary:
+        _show_contract(summary)
     if uncertainty:
         _show_doubt(uncertainty)
+
+
+def _show_contract(summary: dict[str, Any]) -> None:
+    from pvsim.results import contract_text as words
+
+    print_table(*words.risk_rows(summary))
+    say(f"{words.terms_text(summary['guarantee'])} {words.WHOSE_MONEY}")
+    tables = [words.availability_rows(summary["guarantee"]), words.offer_rows(summary)]
+    if "lender" in summary:
+        tables.append(words.lender_rows(summary))
+    for table in tables:
+        print_table(*table)
+    for line in filter(None, [summary.get("lender", {}).get("scope"), words.about_too_few(summary, *tables)]):
+        say(line)
 
 
 def _show_doubt(uncertainty: dict[str, Any]) -> None:

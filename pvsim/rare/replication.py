@@ -22,9 +22,12 @@ from pvsim.simulation.model import Plant
 from pvsim.simulation.outcome import Outcomes
 
 # Beside the weighted means, a replication keeps each lifetime's years of these flows, for quantiles and maxima,
-UNBLENDED_FLOWS = ("delivered_kwh", "unserved_kwh", "longest_spell_h")
+UNBLENDED_FLOWS = (
+    "delivered_kwh", "unserved_kwh", "longest_spell_h", "revenue", "maintenance_cost", "total_cost",
+    "contract_availability", "damages",
+)  # fmt: skip
 # and these outcomes of its first lifetime.
-ORDINARY = ("yearly", "present", "costs", "kinds")
+ORDINARY = ("yearly", "present", "costs", "kinds", "guarantee")
 _LEAST_WEIGHT = 1e-200
 _UNBLENDED_ROWS = [outcome.YEARLY.index(flow) for flow in UNBLENDED_FLOWS]
 

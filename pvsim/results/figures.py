@@ -10,13 +10,25 @@ import numpy as np
 from pvsim.rare.steps import Risk
 from pvsim.results import unseen
 from pvsim.results.estimates import CONFIDENCE, Estimate, estimate, possible, widened
-from pvsim.results.metrics import ALL_METRICS, CVAR, EENS, ENERGY, EXCEEDED, LOST_ENERGY, lifetime_values, yearly_flows
+from pvsim.results.metrics import (
+    ALL_METRICS,
+    CVAR,
+    EENS,
+    ENERGY,
+    EXCEEDED,
+    LCOE,
+    LOST_ENERGY,
+    has_lcoe,
+    lifetime_values,
+    yearly_flows,
+)
 from pvsim.results.samples import Samples
 from pvsim.results.tails import TAIL_FLOWS, tails
 from pvsim.simulation.chance import has_chance
 from pvsim.simulation.model import Plant
 
 _ROUNDING = 1e-12
+_MEAN_OF = {"delivered_kwh": ENERGY, "unserved_kwh": EENS, "maintenance_cost": "maintenance_cost_per_year"}
 
 
 class Figures:
@@ -25,17 +37,21 @@ class Figures:
     def __init__(self, samples: Samples, plant: Plant, seldom_drawn: Sequence[Risk] = ()) -> None:
         self.count, self.seldom_drawn = samples.count, seldom_drawn
         self.values = lifetime_values(samples, plant)
+        self.undefined = set() if has_lcoe(samples) else {LCOE}  # these stand as 0, and must not be ranked
         self.least_spreads = samples.least_spreads(lambda each: lifetime_values(each, plant))
         found = {name: estimate(each, least_spread=self.least_spreads[name]) for name, each in self.values.items()}
         means, by_chance = {name: each.mean for name, each in found.items()}, has_chance(plant)
 
         years, weights = samples.lifetimes()
-        delivered, unserved = tails(years, weights)
+        delivered, unserved, costs = tails(years, weights)
         flows = yearly_flows(samples, plant)
         # Where the sample cannot bound a quantile, what the plant can deliver or be asked for does.
         most_kwh = [float(flows[flow].max() + np.ptp(flows[flow])) for flow in ("ideal_delivered_kwh", "demand_kwh")]
         self._quantiles = delivered.quantiles(most_kwh[0] if by_chance else None)
         self._quantiles |= unserved.quantiles(most_kwh[1] if by_chance else None)
+        # Nothing bounds a year's cost, so twice the dearest year that was seen stands in for that.
+        most_cost = 2 * float(years["maintenance_cost"].max())
+        self._quantiles |= costs.quantiles(most_cost if by_chance and most_cost else None)
         self.values[CVAR], self.least_spreads[CVAR] = unserved.cvar_values(), 0.0
         found |= {name: each.figure for name, each in self._quantiles.items()} | {CVAR: unserved.cvar()}
         self.unbounded = {name for name, each in self._quantiles.items() if each.is_open}
@@ -57,9 +73,11 @@ class Figures:
 
     def minus(self, other: Figures, metric: str, confidence: float = CONFIDENCE, is_twin: bool = False) -> Estimate:
         """`is_twin` says that the two are one plant, so that what neither has seen is the same in both."""
+        if metric in self.undefined | other.undefined:
+            return Estimate(0.0, 0.0, 0.0, 0.0)
         flow = EXCEEDED[metric][0] if metric in EXCEEDED else "unserved_kwh"
         # Years that agree say nothing of those in which a failure that was not drawn would part the two.
-        is_unseen = self.missed_change(other, ENERGY if flow == "delivered_kwh" else EENS) != 0
+        is_unseen = self.missed_change(other, _MEAN_OF[flow]) != 0
         has_same_years = self._digests[flow] == other._digests[flow] and not is_unseen
         if metric in self._quantiles:
             own, others = self._quantiles[metric], other._quantiles[metric]
@@ -94,4 +112,5 @@ def _bounds(found: dict[str, Estimate], plant: Plant, count: int) -> dict[str, f
     if plant.has_load and never_moved(unseen.CRITICAL_EENS):
         critical_kwh = float(plant.wiring.ratings[0]["critical_share"]) * means["demand_kwh_per_year"]
         bounds |= unseen.critical_shifts(unseen.worst_unseen_supply(chance, critical_kwh), plant, means)
+    bounds |= unseen.guarantee_bounds(count, plant, means)
     return {name: shift for name, shift in bounds.items() if shift and never_moved(name)}

@@ -41,6 +41,9 @@ ENERGY = "energy_kwh_per_year"
 LOST_ENERGY = "lost_energy_kwh_per_year"
 LONGEST_OUTAGE = "longest_outage_h"
 NET_PRESENT_COST = "net_present_cost"
+LCOE = "lcoe_per_kwh"
+MISSED, DAMAGES = "guarantee_missed_share", "damages_per_year"
+RESERVE = "maintenance_reserve_per_year"
 _LEAST_KWH = 1e-6  # in a lifetime; anything less is rounding
 
 METRICS = {
@@ -96,10 +99,12 @@ METRICS = {
     "lost_revenue_per_year": Metric(
         "Revenue lost to failures", "money/yr", _of("ideal_revenue", "revenue"), is_never_negative=False
     ),
+    MISSED: Metric("Years that miss the guarantee", "share", _of("guarantee_missed"), greatest=1),
+    DAMAGES: Metric("Expected damages", "money/yr", _of("damages")),
     "capital_cost": Metric("Capital cost", "money"),
     "salvage_value": Metric("Salvage value at the end", "money", more_is_better=True),
     NET_PRESENT_COST: Metric("Net present cost", "money", is_never_negative=False),
-    "lcoe_per_kwh": Metric("Levelised cost of energy (LCOE)", "money/kWh"),
+    LCOE: Metric("Levelised cost of energy (LCOE)", "money/kWh"),
 }
 
 # Figures of the spread between years: the flow, and the chance that a year exceeds the figure.
@@ -110,6 +115,7 @@ EXCEEDED = {
     "p99_energy_kwh_per_year": ("delivered_kwh", 0.99),
     "p10_unserved_kwh_per_year": ("unserved_kwh", 0.10),
     "p90_unserved_kwh_per_year": ("unserved_kwh", 0.90),
+    RESERVE: ("maintenance_cost", 0.10),
 }
 CVAR, CVAR_TAIL = "cvar95_unserved_kwh_per_year", 0.05
 ALL_METRICS = {
@@ -121,7 +127,9 @@ ALL_METRICS = {
             more_is_better=flow == "delivered_kwh",
         )
         for name, (flow, chance) in EXCEEDED.items()
+        if name != RESERVE
     },
+    RESERVE: Metric("Maintenance reserve for 9 years in 10", "money/yr"),
     CVAR: Metric("Unserved in the worst 5% of years (CVaR)", "kWh/yr"),
 }
 
@@ -153,6 +161,11 @@ def flow_values(flows: Mapping[str, Floats]) -> dict[str, Floats]:
     return values
 
 
+def has_lcoe(samples: Samples) -> bool:
+    """A backup battery with no source of its own takes more than it gives, and so has no cost of energy."""
+    return bool(samples.rows("present")[:, PRESENT.index("levelised_kwh")].mean() > _LEAST_KWH)
+
+
 def lifetime_values(samples: Samples, plant: Plant) -> dict[str, Floats]:
     """For each of `METRICS`, one value for each replication. Differences between two such are paired."""
     yearly = yearly_flows(samples, plant)
@@ -160,11 +173,10 @@ def lifetime_values(samples: Samples, plant: Plant) -> dict[str, Floats]:
     years, weights = samples.lifetimes()
     flows["longest_spell_h"] = (years["longest_spell_h"].max(axis=2) * weights).sum(axis=1)
     present = dict(zip(PRESENT, samples.rows("present").T, strict=True))
-    # A backup battery with no source of its own takes more than it gives, and so has no cost of energy.
-    levelised_kwh = present["levelised_kwh"] * (present["levelised_kwh"].mean() > _LEAST_KWH)
+    levelised_kwh = present["levelised_kwh"] * has_lcoe(samples)
     return flow_values(flows) | {
         "capital_cost": np.full(samples.count, plant.capital_cost, dtype=float),
         "salvage_value": present["salvage"],
         NET_PRESENT_COST: present["net_present_cost"],
-        "lcoe_per_kwh": ratio_samples(present["levelised_cost"], levelised_kwh),
+        LCOE: ratio_samples(present["levelised_cost"], levelised_kwh),
     }

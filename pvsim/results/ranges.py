@@ -10,7 +10,7 @@ import numpy as np
 
 from pvsim.floats import Floats
 from pvsim.results.estimates import Estimate, with_interval
-from pvsim.results.metrics import ALL_METRICS
+from pvsim.results.metrics import ALL_METRICS, MISSED
 from pvsim.results.surfaces import REFITS, Surface, fit_surface
 
 QUANTILES = {"p5": 0.05, "p50": 0.5, "p95": 0.95}
@@ -99,7 +99,8 @@ class Response:
             limits = (0.0 if drawn.min() >= 0 else -np.inf, 1 - short.limits[0])
             turned = replace(short, origin=1 - short.origin, scale=-short.scale, misfits=-short.misfits)
             return replace(turned, limits=limits, at_zero=1.0)
-        return fit_surface(inputs, drawn, plain)
+        surface = fit_surface(inputs, drawn, plain)
+        return replace(surface, limits=(0.0, 1.0)) if metric == MISSED else surface
 
 
 def read(surfaces: Sequence[Surface], points: Points) -> list[Spread]:

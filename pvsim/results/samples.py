@@ -19,6 +19,7 @@ _KEPT = (
     "present",
     "costs",
     "kinds",
+    "guarantee",
     "waterfall",
     "weights",
     "unblended",

@@ -1,4 +1,4 @@
-"""Quantiles and CVaR of yearly energy. Years of one replication are not independent, so errors come from whole ones."""
+"""Quantiles and CVaR of years. Those of one replication are not independent, so errors come from whole ones."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from pvsim.floats import Floats
 from pvsim.results.estimates import CONFIDENCE, Estimate, estimate, with_interval
 from pvsim.results.metrics import CVAR, CVAR_TAIL, EXCEEDED
 
-TAIL_FLOWS = ("delivered_kwh", "unserved_kwh")
+TAIL_FLOWS = ("delivered_kwh", "unserved_kwh", "maintenance_cost")
 _RESAMPLES = 200
 _LEAST_BAD_YEARS = 10
 
@@ -38,8 +38,14 @@ class Quantile:
 class Tail:
     """One flow's years, greatest first."""
 
-    def __init__(self, flow: str, years: Floats, weights: Floats, by_year: bool = False) -> None:
-        """`years` is [replication, lifetime, year], and `weights` [replication, lifetime]."""
+    def __init__(
+        self, flow: str, years: Floats, weights: Floats, by_year: bool = False, chances: Mapping[str, float] = {}
+    ) -> None:
+        """`years` is [replication, lifetime, year], and `weights` [replication, lifetime].
+
+        `chances` names the levels to find, each by the chance that a year reaches it. Default: the flow's metrics.
+        """
+        self._chances = chances or {name: chance for name, (of, chance) in EXCEEDED.items() if of == flow}
         self._flow, self._years, self._weights = flow, years, weights
         self._count, lifetimes, length = years.shape
         columns = years.reshape(-1, length if by_year else 1)
@@ -56,8 +62,8 @@ class Tail:
     def quantiles(self, greatest: float | None) -> dict[str, Quantile]:
         """Over all years. No year can pass `greatest`; None says that nothing is left to chance."""
         found = {}
-        for name in self.values.keys() & EXCEEDED.keys():
-            value, chance = float(self.values[name][0]), EXCEEDED[name][1]
+        for name, chance in self._chances.items():
+            value = float(self.values[name][0])
             low, high, is_open = value, value, False
             if greatest is not None:
                 size = self._effective_size(value, chance)
@@ -105,11 +111,8 @@ class Tail:
     def _figures(self, times_drawn: Floats) -> dict[str, Floats]:
         falling, weights, total = self._falling, times_drawn[self._owner] * self._weight, self._total
         above, figures = np.cumsum(weights, axis=0), {}
-        for name, (flow, chance) in EXCEEDED.items():
-            if flow == self._flow:
-                figures[name] = np.take_along_axis(falling, (above < chance * total - 1e-9).sum(axis=0)[None], axis=0)[
-                    0
-                ]
+        for name, chance in self._chances.items():
+            figures[name] = np.take_along_axis(falling, (above < chance * total - 1e-9).sum(axis=0)[None], axis=0)[0]
         if self._flow == "unserved_kwh":
             in_tail, least = np.clip(CVAR_TAIL * total - (above - weights), 0, weights), falling[-1]
             figures[CVAR] = least + (in_tail * (falling - least)).sum(axis=0) / (CVAR_TAIL * total)
@@ -117,7 +120,7 @@ class Tail:
 
 
 def tails(years: Mapping[str, Floats], weights: Floats, by_year: bool = False) -> list[Tail]:
-    return [Tail(flow, years[flow], weights, by_year) for flow in TAIL_FLOWS]
+    return [Tail(flow, years[flow], weights, by_year) for flow in TAIL_FLOWS if flow in years]
 
 
 def _resamples(count: int) -> Iterator[Floats]:

@@ -10,7 +10,18 @@ import numpy as np
 
 from pvsim.rare.steps import Risk
 from pvsim.results.estimates import CONFIDENCE
-from pvsim.results.metrics import CVAR, CVAR_TAIL, EENS, ENERGY, LONGEST_OUTAGE, LOST_ENERGY, NET_PRESENT_COST
+from pvsim.results.metrics import (
+    CVAR,
+    CVAR_TAIL,
+    DAMAGES,
+    EENS,
+    ENERGY,
+    LONGEST_OUTAGE,
+    LOST_ENERGY,
+    MISSED,
+    NET_PRESENT_COST,
+)
+from pvsim.simulation.chance import has_chance
 from pvsim.simulation.model import Plant
 from pvsim.year import HOURS_PER_YEAR
 
@@ -27,11 +38,34 @@ class Harm(NamedTuple):
     cost: float = 0.0
     loss_h: float = 0.0
     spells: float = 0.0
+    losses: float = 0.0  # how often energy is lost
 
 
 def unseen_chance(replications: int, plant: Plant) -> float:
     """The greatest chance in a year of what, one time in twenty, would still be missing from all these years."""
     return 1 - (1 - CONFIDENCE) ** (1 / (replications * plant.years))
+
+
+def unseen_miss_chance(replications: int, plant: Plant) -> float:
+    """The greatest chance of a lifetime that fares otherwise under the guarantee than all of these did.
+
+    It goes by lifetimes, since one bad batch or one long wait for a part can spoil many years together.
+    """
+    can_stop = plant.cuts or plant.policies or any(mode.expected_per_unit for _, mode in plant.modes)
+    is_open = plant.economics.guarantee is not None and can_stop and has_chance(plant)
+    return 1 - (1 - CONFIDENCE) ** (1 / replications) if is_open else 0.0
+
+
+def miss_shift(share: float, chance: float) -> float:
+    """How far such lifetimes could move a share of missed years, on the side where there is more room."""
+    return chance * (1 - share) if share < 0.5 else -chance * share
+
+
+def guarantee_bounds(replications: int, plant: Plant, means: Mapping[str, float]) -> dict[str, float]:
+    """At worst, such a lifetime delivers nothing."""
+    chance, prices = unseen_miss_chance(replications, plant), plant.economics
+    most_kwh = prices.guarantee.availability * max(means["ideal_energy_kwh_per_year"], 0) if prices.guarantee else 0.0
+    return {MISSED: miss_shift(means[MISSED], chance), DAMAGES: chance * most_kwh * prices.highest_damages_per_kwh}
 
 
 def worst_unseen_supply(chance: float, demand_kwh: float) -> Harm:
@@ -42,8 +76,8 @@ def worst_unseen_supply(chance: float, demand_kwh: float) -> Harm:
 def harm_of(risks: Iterable[Risk], plant: Plant) -> Harm:
     total = np.zeros(len(Harm._fields))
     for risk in risks:
-        spells = risk.per_lifetime * risk.weight * bool(risk.harm[0])
-        total += [*risk.mean, spells * risk.duration_h, spells]
+        spells, losses = (risk.per_lifetime * risk.weight * bool(kwh) for kwh in risk.harm[:2])
+        total += [*risk.mean, spells * risk.duration_h, spells, losses]
     return Harm(*(total / plant.years).tolist())
 
 
@@ -95,6 +129,8 @@ def shifts(harm: Harm, plant: Plant, means: Mapping[str, float]) -> dict[str, fl
         "co2_kg_per_year": harm.lost_kwh * co2_kg_per_kwh,
         "revenue_per_year": -revenue,
         "lost_revenue_per_year": revenue,
+        MISSED: harm.losses * (prices.guarantee is not None),
+        DAMAGES: harm.lost_kwh * prices.highest_damages_per_kwh,
         "maintenance_cost_per_year": harm.cost,
         "total_cost_per_year": running,
         NET_PRESENT_COST: float((running + revenue) * worth),

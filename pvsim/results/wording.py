@@ -7,7 +7,18 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pvsim.results.estimates import Estimate, decimals_for, estimate_text, format_number, is_bound
-from pvsim.results.metrics import ALL_METRICS, CVAR, EENS, ENERGY, LONGEST_OUTAGE, LOST_ENERGY, NET_PRESENT_COST
+from pvsim.results.metrics import (
+    ALL_METRICS,
+    CVAR,
+    DAMAGES,
+    EENS,
+    ENERGY,
+    LONGEST_OUTAGE,
+    LOST_ENERGY,
+    MISSED,
+    NET_PRESENT_COST,
+    RESERVE,
+)
 from pvsim.year import HOURS_PER_YEAR
 
 NEVER_FAILED = "A kind with < or > never failed in these lifetimes, though it can; those figures are 95% bounds."
@@ -34,6 +45,8 @@ def figure_text(
     With None for the currency the unit is left off, for a table that has it in its heading.
     """
     value = Estimate(**figure) if isinstance(figure, Mapping) else figure
+    if unit == "money/kWh" and not (signed or value.mean or value.high):
+        return "none"  # a plant that gives no energy has no LCOE, and 0 would read as the cheapest
     text = estimate_text(value, scale_of(unit))
     sign = "+" * (signed and value.mean > 0 and text[0] != "-")
     return f"{sign}{text} {'' if currency is None else unit_text(unit, currency)}".strip()
@@ -89,11 +102,13 @@ def telling_metrics(summary: Mapping[str, Any]) -> dict[str, list[str]]:
     has_pv = "module" in summary["components"] or not summary["has_load"]
     if seen(["imported_energy_kwh_per_year", "generator_energy_kwh_per_year"]):
         flows += ["renewable_share"] * has_pv + ["co2_kg_per_year"]
+    # Damages stand with the guarantee. The reserve matters to whoever signs one.
+    apart = (DAMAGES,) if "guarantee" in summary else (DAMAGES, RESERVE)
     groups = {
         "Supply": supply + seen(outages) if summary["has_load"] else [],
         "Energy": [ENERGY, "energy_availability"] * has_pv + seen([*flows, "curtailed_energy_kwh_per_year"]),
         "Generators": seen(_OF_GENERATORS),
-        "Money": seen(name for name, metric in ALL_METRICS.items() if "money" in metric.unit),
+        "Money": seen(name for name, metric in ALL_METRICS.items() if "money" in metric.unit and name not in apart),
     }
     return {title: names for title, names in groups.items() if names}
 
@@ -105,14 +120,19 @@ def has_upkeep(summary: Mapping[str, Any]) -> bool:
 
 
 def decision_metrics(summary: Mapping[str, Any]) -> list[str]:
-    """The metrics that a comparison, sweep or sizing shows for each case: the one judged by, then energy, the bad year
-    and money.
+    """The metrics that a comparison, sweep or sizing shows for each case: the one judged by, then energy, the bad year,
+    the guarantee and money.
     """
     energy = [EENS, "availability"] if summary["has_load"] else [ENERGY, "energy_availability"]
     bad_year = CVAR if summary["has_load"] else "p90_energy_kwh_per_year"
     # Results that were saved by version 0.1.0 have no figures of the bad year.
     if any(case["metrics"].get(bad_year, {}).get("mean") for case in summary["cases"]):
         energy.append(bad_year)
+    energy += [
+        name
+        for name in (MISSED, DAMAGES)
+        if any(case["metrics"].get(name, {}).get("high") for case in summary["cases"])
+    ]
     money = ("maintenance_cost_per_year", NET_PRESENT_COST)
     priced = [name for name in money if any(case["metrics"][name]["mean"] for case in summary["cases"])]
     return list(dict.fromkeys([summary["metric"], *energy, *priced]))

@@ -56,6 +56,7 @@ def conflicts(plant: PlantSettings, document: Document) -> Iterator[Problem]:
         yield problem("generator", "there is no load to serve", "add a load, or remove the generator")
 
     yield from (problem(*each) for each in _operation_conflicts(plant))
+    yield from (problem(*each) for each in _guarantee_conflicts(plant, kinds))
     for name, event in plant.events.items():
         for kind in event.strikes:
             key, struck = f"events.{name}.strikes.{kind}", [each.settings for each in placed if each.kind == kind]
@@ -100,6 +101,19 @@ def _operation_conflicts(plant: PlantSettings) -> Iterator[tuple[str, str, str]]
         if stop - max(generator.start_below or 0, battery.min_soc) < _LEAST_SWING:
             fix = "leave at least 1% between start_below and stop_above, within the battery's min_soc and max_soc"
             yield f"generator.{levels[0]}", "leaves nothing to charge", fix
+
+
+def _guarantee_conflicts(plant: PlantSettings, kinds: list[str]) -> Iterator[tuple[str, str, str]]:
+    if (guarantee := plant.economics.guarantee) is None:
+        return
+    if not plant.arrays:
+        yield "economics.guarantee", "is for the arrays' output, and there are none", "add an array, or remove it"
+    # A contract excuses the grid and planned work whether or not this plant has trouble with them.
+    causes = sorted({*kinds, *plant.events, "grid", PREVENTIVE_MODE})
+    for cause in guarantee.excused:
+        if cause not in causes:
+            message = f"'{cause}' is no kind of component or event of this plant"
+            yield "economics.guarantee.excused", message, suggest(cause, causes)
 
 
 def _left_empty(node: Any, path: KeyPath) -> Iterator[KeyPath]:

@@ -1,4 +1,4 @@
-"""Prices and tariffs."""
+"""Prices, tariffs and the availability guarantee."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from pvsim.scenario.units import (
     MoneyPerHour,
     MoneyPerKwh,
     MoneyPerLitre,
+    PositiveShare,
     SharePerYear,
 )
 
@@ -31,6 +32,21 @@ class TariffPeriod(Hours):
         if not self.given("import_price_per_kwh", "export_price_per_kwh"):
             raise Invalid("has no price", "give import_price, export_price or both")
         return self
+
+
+class Guarantee(Block):
+    """The availability that an O&M contractor guarantees for each year."""
+
+    availability: PositiveShare = setting(..., "The guaranteed level.")
+    basis: Literal["energy", "time"] = setting(
+        "energy", "`energy` weighs an outage by the energy that it costs, `time` by its capacity and hours of daylight."
+    )
+    excused: tuple[str, ...] = setting(
+        [], "Causes that do not count: kinds of component such as `grid`, events by name, and `preventive` work."
+    )
+    price_per_kwh: MoneyPerKwh | None = setting(
+        None, "Damages for each kWh of the shortfall. Default: what exports earn.", "price"
+    )
 
 
 class Economics(Block):
@@ -51,6 +67,7 @@ class Economics(Block):
         "With `linear`, a unit is credited at the end with its replacement cost times the share of its life that is "
         "left, and a spare with its price.",
     )
+    guarantee: Guarantee | None = setting(None, "An availability guarantee, with damages for a shortfall.")
     fuel_co2_kg_per_l: KgPerLitre = setting(
         "2.68 kg/L",
         "CO2 from burning fuel (diesel: 10.15 kg a gallon, US Energy Information Administration).",
@@ -60,3 +77,10 @@ class Economics(Block):
 
     def highest_price_per_kwh(self, flow: Literal["import", "export"]) -> float:
         return max(getattr(each, f"{flow}_price_per_kwh") or 0.0 for each in (self, *self.tariff))
+
+    @property
+    def highest_damages_per_kwh(self) -> float:
+        if self.guarantee is None:
+            return 0.0
+        price = self.guarantee.price_per_kwh
+        return self.highest_price_per_kwh("export") if price is None else price

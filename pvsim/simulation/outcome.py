@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from pvsim.floats import Floats
-from pvsim.simulation import accounts
+from pvsim.simulation import accounts, guarantee
 from pvsim.simulation.attribution import attribute
 from pvsim.simulation.flow import EnergyFlow
 from pvsim.simulation.lifetime import Lifetime, simulate
@@ -25,7 +25,8 @@ _FROM_TALLY = (
 _FROM_IDEAL = ("delivered_kwh", "exported_kwh", "unserved_kwh")
 FLOWS = (*_FROM_TALLY, *(f"ideal_{name}" for name in _FROM_IDEAL))
 _OF_OPERATION = ("generator_h", "generator_starts", "dumped_kwh", "critical_unserved_kwh", "critical_loss_h")
-YEARLY = (*FLOWS, *_OF_OPERATION, "revenue", "ideal_revenue", "maintenance_cost", "total_cost", "co2_kg")
+_OF_ACCOUNTS = ("revenue", "ideal_revenue", "maintenance_cost", "total_cost", "co2_kg")
+YEARLY = (*FLOWS, *_OF_OPERATION, *_OF_ACCOUNTS, *guarantee.BY_YEAR)
 PRESENT = ("net_present_cost", "levelised_cost", "levelised_kwh", "salvage")
 PER_KIND = (*accounts.CAUSES, *accounts.STAGES, "cost", "lost_kwh", "unserved_kwh")
 WATERFALL = ("sunlight", "module_losses", "degradation", "conversion_and_clipping", "storage", "curtailment")
@@ -69,6 +70,8 @@ def outcome(lifetime: Lifetime, attributes: bool) -> Outcomes:
     yearly["total_cost"] = costs.sum(axis=0)
     fuel_kg, grid_kg = plant.economics.fuel_co2_kg_per_l, plant.economics.grid_co2_kg_per_kwh or 0.0
     yearly["co2_kg"] = fuel_kg * yearly["fuel_l"] + grid_kg * yearly["imported_kwh"]
+    settled, guarantee_totals = guarantee.settle(lifetime, yearly, both_bases=attributes)
+    yearly |= settled
 
     kind, is_fault = modes["kind"], modes["cause"] < accounts.CAUSES.index("preventive")
     # Planned work counts once it starts. A wear-out counts unless its job was called off, to be opened again or not.
@@ -96,6 +99,7 @@ def outcome(lifetime: Lifetime, attributes: bool) -> Outcomes:
         "present": np.array([present[name] for name in PRESENT]),
         "costs": costs.sum(axis=1),
         "kinds": per_kind,
+        "guarantee": guarantee_totals,
         "waterfall": _waterfall(lifetime.ideal),
         "calendar": calendar,
         "costs_by_year": costs,

@@ -64,7 +64,8 @@ class Tried:
         return self.figures.minus(other.figures, metric, confidence, is_twin=self.digest == other.digest)
 
     def as_json(self) -> dict[str, Any]:
-        return {"name": self.case.name, "values": storable(self.case.values), "metrics": as_json(self.metrics)}
+        figures = {"metrics": as_json(self.metrics), "undefined_metrics": sorted(self.figures.undefined)}
+        return {"name": self.case.name, "values": storable(self.case.values), **figures}
 
 
 @dataclass(eq=False)
@@ -285,7 +286,13 @@ def case_table(tried: Sequence[Tried], paths: Iterable[str] = ()) -> pd.DataFram
 
 
 def best_of(tried: Sequence[Tried], metric: str) -> Tried:
-    return (max if ALL_METRICS[metric].more_is_better else min)(tried, key=lambda each: each.metrics[metric].mean)
+    choose = max if ALL_METRICS[metric].more_is_better else min
+    return choose(ranked_by(tried, metric) or tried, key=lambda each: each.metrics[metric].mean)
+
+
+def ranked_by(tried: Sequence[Tried], metric: str) -> list[Tried]:
+    """The cases that have this figure. A plant that gives no energy has no LCOE."""
+    return [each for each in tried if metric not in each.figures.undefined]
 
 
 def clear_differences(tried: Sequence[Tried], reference: Tried, metric: str) -> set[Tried]:

@@ -65,7 +65,9 @@ def compare(base: Scenario, others: Sequence[Scenario], runner: Runner, metric: 
         "differences": long(differences, "case", "metric"),
     }
     told = uncertainty.notes(doubted)
-    if drawn and metric in METRICS:
+    if drawn and any(metric in each.figures.undefined for each in tried):
+        told = [f"The uncertain block is not used, since a case has no {in_a_sentence(metric)}."]
+    elif drawn and metric in METRICS:
         findings["uncertainty"] = found = _uncertainty(tried, doubted, metric, runner)
         tables |= uncertainty.tables(found)
     elif drawn:
@@ -111,7 +113,9 @@ def _verdict(variant: Tried, base: Tried, metric: str, currency: str, is_clear: 
     difference, label = variant.minus(base, metric), in_a_sentence(metric)
     change = f"{label} changes by {metric_text(metric, difference, currency, signed=True)}"
     verdict, more, done = "undecided", None, base.figures.count
-    if difference.low == difference.high == 0:
+    if metric in variant.figures.undefined | base.figures.undefined:
+        text = f"Cannot tell: a plant that gives no net energy has no {label}."
+    elif difference.low == difference.high == 0:
         verdict, text = "same", f"No difference in {label} in any lifetime."
     elif is_clear:
         verdict = "better" if (difference.mean > 0) == ALL_METRICS[metric].more_is_better else "worse"

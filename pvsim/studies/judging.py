@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pvsim.errors import input_error, suggest
-from pvsim.results.metrics import ALL_METRICS, EENS, ENERGY, NET_PRESENT_COST
+from pvsim.results.metrics import ALL_METRICS, DAMAGES, EENS, ENERGY, MISSED, NET_PRESENT_COST
 from pvsim.results.wording import in_a_sentence
 from pvsim.studies.cases import Tried, few_cases
 
@@ -50,6 +50,10 @@ def warnings_about(tried: Sequence[Tried], metric: str) -> Iterator[str]:
             f"The cases differ in unserved energy, which has no price, so {label} favours losing load. "
             f"Give economics.value_of_lost_load, or judge by {EENS}."
         )
+    if lacking := [each.case.name for each in tried if metric in each.figures.undefined]:
+        yield f"The plant of {few_cases(lacking)} gives no net energy, so it has no LCOE and is not ranked."
+    if metric in (MISSED, DAMAGES) and not any(each.metrics[metric].high for each in tried):
+        yield f"No case can have {label}: check economics.guarantee and its price."
     yield from _about_blind_spots(tried, metric)
     if "money" not in ALL_METRICS[metric].unit:
         return
@@ -73,6 +77,8 @@ def _about_blind_spots(tried: Sequence[Tried], metric: str) -> Iterator[str]:
 
 
 def notes_about(tried: Sequence[Tried], metric: str, asked: str | None) -> Iterator[str]:
+    if metric == NET_PRESENT_COST and _differs(tried, DAMAGES):
+        yield f"The net present cost leaves out damages under the guarantee, in which the cases differ: see {DAMAGES}."
     if asked is None and metric != NET_PRESENT_COST and _differs(tried, NET_PRESENT_COST):
         keys = " or ".join(key for key in _PAID_ON if any(key in each.prices for each in tried))
         yield (

@@ -15,6 +15,7 @@ from pvsim.scenario.reliability import MAIN_MODE
 from pvsim.simulation.model import Plant
 from pvsim.simulation.salvage import known_lives
 from pvsim.studies.cost_doubts import cost_doubts
+from pvsim.studies.guarantee_doubts import guarantee_doubts
 from pvsim.year import DAYS_PER_YEAR, HOURS_PER_YEAR
 
 
@@ -54,6 +55,7 @@ def doubts(conditions: OperatingConditions, plant: Plant) -> Iterator[str]:
     yield from _about_levels(as_built(conditions.plant))
     yield from _about_generators(conditions)
     yield from cost_doubts(conditions, plant)
+    yield from guarantee_doubts(plant)
     if plant.cuts or any(group.kind == "grid" and group.expected_jobs for group in plant.groups):
         yield from about_islanding(conditions.plant)
 

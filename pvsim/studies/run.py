@@ -16,11 +16,11 @@ from pvsim.errors import input_error
 from pvsim.execution.prepared import Prepared
 from pvsim.execution.runner import Runner
 from pvsim.rare.design import design_for, survey
-from pvsim.results import headline, history, tables
+from pvsim.results import contract, headline, history, lender, tables
 from pvsim.results.container import Results, start_summary
 from pvsim.results.estimates import Estimate
 from pvsim.results.figures import Figures
-from pvsim.results.metrics import ALL_METRICS, main_metric
+from pvsim.results.metrics import ALL_METRICS, RESERVE, main_metric
 from pvsim.results.wording import telling_metrics
 from pvsim.scenario.library.entries import range_text
 from pvsim.scenario.library.likes import entries_used
@@ -58,12 +58,16 @@ def run(scenario: Scenario, runner: Runner, trace: int = 1) -> Results:
     costs = headline.cost_estimates(samples, plant)
     summary = study_summary("run", prepared, samples.count)
     summary["no_loss_seen"] = figures.no_loss_seen
+    summary["undefined_metrics"] = sorted(figures.undefined)
     rare_failures.tell(summary, design, [(risk, plant.years) for risk in figures.seldom_drawn])
     summary["warnings"] += _about_precision(prepared, metrics[main_metric(plant.has_load)], samples.count)
     summary |= headline.as_json(
         {"metrics": metrics, "components": components, "attribution": attribution, "costs_per_year": costs}
     )
-    summary["notes"] += _about_tails(summary, figures)
+    of_guarantee, guarantee_tables = contract.findings(samples, plant, figures)
+    for_lender, lender_tables = lender.findings(samples, plant)
+    summary |= of_guarantee | for_lender
+    summary["notes"] += _about_tails(summary, figures) + lender.notes(samples, plant)
     summary["trace"] = trace
     summary["notes"] += uncertainty.notes([case])
     summary["warnings"] += case.doubts.warnings
@@ -91,6 +95,8 @@ def run(scenario: Scenario, runner: Runner, trace: int = 1) -> Results:
         **tables.pooled_tables(samples, plant),
         "exceedance": tables.exceedance(samples, plant),
         "convergence": tables.convergence(figures, plant),
+        **guarantee_tables,
+        **lender_tables,
         "events": events,
         "trace": hourly,
         "bad_week": bad_week,
@@ -165,9 +171,11 @@ def _implied_defaults(settings: PlantSettings) -> Iterator[tuple[str, str]]:
 
 def _about_tails(summary: dict[str, Any], figures: Figures) -> list[str]:
     shown = [name for names in telling_metrics(summary).values() for name in names if name in figures.unbounded]
+    if RESERVE in figures.unbounded and figures.estimates[RESERVE].mean and RESERVE not in shown:
+        shown.append(RESERVE)  # the report has it
     return [
         f"{ALL_METRICS[name].label}: these lifetimes hold too few bad years to bound it, so its interval reaches to "
-        "the worst that a year can be. Raise replications."
+        f"{'twice the dearest year seen' if name == RESERVE else 'the worst that a year can be'}. Raise replications."
         for name in shown
     ]
 

@@ -29,6 +29,7 @@ from pvsim.studies.cases import (
     changed_case,
     clear_differences,
     grid_cases,
+    ranked_by,
     value_text,
 )
 
@@ -74,7 +75,7 @@ def _grid(experiment: Experiment, tried: list[Tried], question: Sweep, metric: s
         "one_at_a_time": False,
         "paths": list(question.vary),
         "best": best.case.name,
-        "as_good": [each.case.name for each in tried if each is not best and each not in clear],
+        "as_good": [each.case.name for each in ranked_by(tried, metric) if each is not best and each not in clear],
         "cases": [each.as_json() | {"gap_to_best": gap.as_dict()} for each, gap in zip(tried, gaps, strict=True)],
     }
     table = case_table(tried, question.vary).join(pd.DataFrame([wide({"gap_to_best": gap}) for gap in gaps]))
@@ -100,7 +101,7 @@ def _ranking(experiment: Experiment, tried: list[Tried], changes: list[Change], 
         by_path[path].append(each)
     swings = {}
     for path, group in by_path.items():
-        ordered = sorted(group, key=lambda each: each.metrics[metric].mean)
+        ordered = sorted(ranked_by(group, metric) or group, key=lambda each: each.metrics[metric].mean)
         swings[path] = ordered[-1].minus(ordered[0], metric)
     ranked = sorted(swings, key=lambda path: -swings[path].mean)
     findings = {

@@ -1,4 +1,4 @@
-"""The report of `pvsim run`: six questions, in the order in which a client asks them."""
+"""The report of `pvsim run`: its questions, in the order in which a client asks them."""
 
 from __future__ import annotations
 
@@ -9,11 +9,12 @@ from pvsim.inputs.messages import counted
 from pvsim.report.blocks import Block, Page, Table, Text, Tiles, lead, section
 from pvsim.report.charts import causes, doubts, timing
 from pvsim.report.charts.bad_week import bad_week
+from pvsim.report.charts.contract import reserve
 from pvsim.report.labels import kind_label, listed, metric_tile
-from pvsim.report.pages import trust
+from pvsim.report.pages import contract, trust
 from pvsim.results import plain
 from pvsim.results.container import Results
-from pvsim.results.metrics import ALL_METRICS, EENS, ENERGY, LOST_ENERGY, NET_PRESENT_COST
+from pvsim.results.metrics import ALL_METRICS, EENS, ENERGY, LOST_ENERGY, NET_PRESENT_COST, RESERVE
 from pvsim.results.wording import (
     CRITICAL,
     NEVER_FAILED,
@@ -53,7 +54,9 @@ def run_page(results: Results) -> Page:
             *trust.warnings(results),
             *_doubts(summary),
             _metric_table(summary, [name for name in others if name not in leading]),
+            *contract.lender_blocks(results),
         ),
+        *contract.guarantee_sections(results),
         section(
             "Why is energy lost?",
             causes.waterfall(results),
@@ -186,6 +189,8 @@ def _costs(results: Results, priced: list[str]) -> list[Block | None]:
     summary = results.summary
     if not priced:
         return [Text("Nothing in this study has a price, or nothing with a price happened, so no cost is shown.")]
+    if RESERVE not in priced and summary["metrics"].get(RESERVE, {}).get("mean"):
+        priced = [*priced, RESERVE]
     leading = [name for name in _MONEY if name in priced][:4]
     return [
         Text(
@@ -196,5 +201,6 @@ def _costs(results: Results, priced: list[str]) -> list[Block | None]:
         ),
         _tiles(summary, leading),
         *causes.costs(results),
+        reserve(results),
         _metric_table(summary, [name for name in priced if name not in leading]),
     ]

@@ -12,13 +12,13 @@ if TYPE_CHECKING:
 
 
 def _show(results: "Results") -> None:
-    from pvsim.results import plain
+    from pvsim.results import contract_text, plain
     from pvsim.results.metrics import ALL_METRICS, main_metric
     from pvsim.results.wording import NEVER_FAILED, figure_text, has_upkeep, interval_text, metric_text, telling_metrics
 
     summary = results.summary
     uncertainty = summary.get("uncertainty")
-    print_heading(results, [plain.leading_sentence(summary)])
+    print_heading(results, [plain.leading_sentence(summary), *contract_text.leading_sentences(summary)])
     # Beside a range, the far narrower interval would only distract. It stays in the JSON document.
     last = plain.RANGE_HEADING if uncertainty else "95% interval"
     for title, names in telling_metrics(summary).items():

@@ -24,7 +24,7 @@ from pvsim.simulation.outcome import Outcomes
 # Beside the weighted means, a replication keeps each lifetime's years of these flows, for quantiles and maxima,
 UNBLENDED_FLOWS = (
     "delivered_kwh", "unserved_kwh", "longest_spell_h", "revenue", "maintenance_cost", "total_cost",
-    "contract_availability", "damages",
+    "contract_availability", "guarantee_missed", "damages",
 )  # fmt: skip
 # and these outcomes of its first lifetime.
 ORDINARY = ("yearly", "present", "costs", "kinds", "guarantee")

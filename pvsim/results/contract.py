@@ -17,7 +17,7 @@ from pvsim.results.samples import Samples
 from pvsim.results.tables import wide
 from pvsim.results.tails import Tail
 from pvsim.simulation.chance import has_chance
-from pvsim.simulation.guarantee import TOTALS, is_missed
+from pvsim.simulation.guarantee import TOTALS
 from pvsim.simulation.model import Plant
 
 RISKS = (0.5, 0.2, 0.1, 0.05, 0.01)
@@ -29,8 +29,7 @@ def findings(samples: Samples, plant: Plant, figures: Figures) -> tuple[dict[str
     if terms is None:
         return {}, {}
     years, weights = samples.lifetimes()
-    availability = years["contract_availability"]
-    missed = is_missed(availability, terms.availability)
+    availability, missed = years["contract_availability"], years["guarantee_missed"]
     unseen_chance = unseen.unseen_miss_chance(samples.count, plant)
     seldom_per_year = unseen.ROOM * unseen.harm_of(figures.seldom_drawn, plant).losses
 
@@ -39,6 +38,9 @@ def findings(samples: Samples, plant: Plant, figures: Figures) -> tuple[dict[str
         figure = estimate((happened * weights).sum(axis=1))
         if figure.se <= 1e-12:
             figure = widened(figure, unseen.miss_shift(figure.mean, unseen_chance))
+        elif not happened[:, 0].any():
+            # Forced lifetimes give a small error, but say nothing of what the ordinary ones may have missed.
+            figure = widened(figure, unseen_chance * weights[:, 0].mean())
         return possible(widened(figure, seldom_per_year * span_years), 1.0)
 
     so_far, flows, rows = np.maximum.accumulate(missed, axis=2), yearly_flows(samples, plant), []

@@ -22,6 +22,16 @@ class Rows(NamedTuple):
     rows: list[tuple[str, ...]]
 
 
+def leading_sentences(summary: Summary) -> list[str]:
+    if "guarantee" not in summary:
+        return []
+    missed = summary["metrics"][MISSED]
+    if missed["mean"] in (0, 1):
+        return [f"The guarantee was {'missed' if missed['mean'] else 'met'} in every simulated year."]
+    stated = " at the stated inputs" * ("uncertainty" in summary)
+    return [f"The guarantee is missed in about {plain.amount_text(MISSED, missed)} of years{stated}."]
+
+
 def terms_text(guarantee: Summary) -> str:
     excused = ["planned work" if cause == "preventive" else cause for cause in guarantee["excused"]]
     return (
@@ -61,7 +71,7 @@ def availability_rows(guarantee: Summary) -> Rows:
 def offer_rows(summary: Summary) -> Rows:
     spans = {"each_year": "In a year"}
     if summary["years"] > 1:
-        spans["whole_term"] = f"At all in {summary['years']} years"
+        spans["whole_term"] = f"In {summary['years']} years"
     rows = [
         (f"{offer['risk']:.0%}", *(_level_text(offer, span, "share") for span in spans))
         for offer in summary["guarantee"]["offers"]

@@ -18,6 +18,7 @@ from pvsim.results.metrics import (
     EXCEEDED,
     LCOE,
     LOST_ENERGY,
+    MISSED,
     has_lcoe,
     lifetime_values,
     yearly_flows,
@@ -63,6 +64,10 @@ class Figures:
         self.no_loss_seen = plant.has_load and by_chance and not self.values["lole_h_per_year"].any()
         self._missed = unseen.shifts(unseen.harm_of(seldom_drawn, plant), plant, means)
         self._bounds = _bounds(found, plant, self.count) if by_chance else {}
+        if found[MISSED].se and not years["guarantee_missed"][:, 0].any():
+            # Only forced lifetimes missed the guarantee. An ordinary one that was not drawn may miss a year too.
+            room = unseen.unseen_miss_chance(self.count, plant) * weights[:, 0].mean() / plant.years
+            found[MISSED] = widened(found[MISSED], room)
         self.estimates = {}
         for name, metric in ALL_METRICS.items():
             figure = self.with_room_for_the_unseen(name, found[name])

@@ -68,7 +68,7 @@ def _scope(plant: Plant) -> str:
     else:
         sun = f"The weather is drawn from a record of {record}."
     return (
-        f"{sun} They hold failures, repairs and degradation at the stated inputs. They hold no doubt about those "
+        f"{sun} The levels hold failures, repairs and degradation at the stated inputs, but no doubt about those "
         "inputs, the site's long-term sun or the energy model, all of which a lender's P90 must add."
     )
 

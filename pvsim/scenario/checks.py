@@ -108,8 +108,8 @@ def _guarantee_conflicts(plant: PlantSettings, kinds: list[str]) -> Iterator[tup
         return
     if not plant.arrays:
         yield "economics.guarantee", "is for the arrays' output, and there are none", "add an array, or remove it"
-    # A contract excuses the grid and planned work whether or not this plant has trouble with them.
-    causes = sorted({*kinds, *plant.events, "grid", PREVENTIVE_MODE})
+    # Built-in kinds need not be there, so that a variant can do without one under the same contract.
+    causes = sorted({*kinds, *plant.events, *BUILT_IN_KINDS, PREVENTIVE_MODE})
     for cause in guarantee.excused:
         if cause not in causes:
             message = f"'{cause}' is no kind of component or event of this plant"

@@ -22,10 +22,6 @@ TOTALS = ("credited_kwh", "owed_kwh", "up_h", "owed_h", "daylight_h")
 _ROUNDING = 1e-9
 
 
-def is_missed(availability: Floats, guaranteed: float) -> Floats:
-    return (availability < guaranteed - _ROUNDING).astype(float)
-
-
 def settle(lifetime: Lifetime, yearly: Mapping[str, Floats], both_bases: bool) -> tuple[dict[str, Floats], Floats]:
     """`BY_YEAR` and `TOTALS`. The hours are counted only if the guarantee goes by them, or with `both_bases`."""
     plant, days, terms = lifetime.plant, lifetime.ideal.days, lifetime.plant.economics.guarantee
@@ -47,7 +43,7 @@ def settle(lifetime: Lifetime, yearly: Mapping[str, Floats], both_bases: bool) -
     given, owed = (up_h, owed_h) if terms.basis == "time" else (credited_kwh, owed_kwh)
     availability = np.divide(given, owed, out=np.ones(plant.years), where=owed > _ROUNDING)
     availability[availability > 1 - _ROUNDING] = 1.0
-    missed = is_missed(availability, terms.availability)
+    missed = (availability < terms.availability - _ROUNDING).astype(float)
     damages = missed * np.maximum(terms.availability - availability, 0.0) * owed_kwh * _price_per_kwh(plant, yearly)
     totals = np.sum([credited_kwh, owed_kwh, up_h, owed_h, all_h], axis=1)
     return dict(zip(BY_YEAR, (availability, missed, damages), strict=True)), totals

@@ -54,7 +54,7 @@ def test_a_notebook_shows_figures_with_their_errors(study):
 def test_chart_names_are_stable(study):
     run = ["waterfall", "attribution", "downtime", "by_year", "by_month_hour", "outage_durations", "exceedance"]
     expected = {
-        "run": [*run, "bad_week", "costs", "costs_by_year", "convergence"],
+        "run": [*run, "bad_week", "costs", "costs_by_year", "reserve", "convergence"],
         "tornado": ["tornado"],
         "size": ["frontier"],
         "diagram": ["by_year", "reliability", "importance"],

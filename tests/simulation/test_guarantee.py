@@ -163,6 +163,9 @@ def test_forced_lifetimes_are_settled_before_they_are_blended():
     assert_agrees(results.metrics[MISSED], 1 - np.exp(-rate * 0.98), 0.1)
     # A stop that begins in the last tenth of the year is cut short.
     assert_agrees(results.metrics[DAMAGES], rate * (0.9 * 0.08 + 0.08 * 0.04) * YEAR_H * 0.1, 0.1)
+    # No ordinary lifetime missed, and 150 of them cannot rule that out.
+    for figure in (results.summary["guarantee"][name] for name in ("missed_share", "missed_at_least_once")):
+        assert figure["high"] > figure["mean"] + 0.95 * (1 - 0.05 ** (1 / 150))
     assert results.summary["guarantee"]["offers"][2]["each_year"]["mean"] == 1
 
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from pvsim.report.blocks import Block, Section, Table, Text, section
+from pvsim.report.blocks import Block, Section, Table, Text, lead, section
 from pvsim.report.charts import contract as charts
 from pvsim.results import contract_text as words
 from pvsim.results.container import Results
+
+_OFFERS = "The highest guarantee that is missed with no more than this chance."
 
 
 def guarantee_sections(results: Results) -> list[Section]:
@@ -17,6 +19,7 @@ def guarantee_sections(results: Results) -> list[Section]:
     return [
         section(
             "Will the guarantee be met?",
+            lead(words.leading_sentences(summary)),
             Text(f"{words.terms_text(summary['guarantee'])} {words.WHOSE_MONEY}{stated}"),
             _table(words.risk_rows(summary)._replace(title="")),
             charts.misses(results),
@@ -26,7 +29,7 @@ def guarantee_sections(results: Results) -> list[Section]:
                 "By time is the share of the PV capacity in service, over the hours of daylight. The contract leaves "
                 "out what excused causes take, and gives no credit for new modules that escape degradation.",
             ),
-            _table(offers, f"The highest guarantee at each risk. {words.about_too_few(summary, offers)}".strip()),
+            _table(offers, f"{_OFFERS} {words.about_too_few(summary, offers)}".strip()),
         )
     ]
 
@@ -40,11 +43,10 @@ def lender_blocks(results: Results) -> list[Block]:
         return []  # every year is alike, or no level is known
     sentences = [
         "P90 is reached with a chance of 90%.",
-        summary["lender"]["scope"],
         words.about_too_few(summary, levels),
-        "The table `lifetimes` has each lifetime's yearly energy, revenue and costs.",
+        "lifetimes.csv has each lifetime's yearly energy, revenue and costs.",
     ]
-    return [_table(levels, " ".join(filter(None, sentences)))]
+    return [_table(levels, " ".join(filter(None, sentences))), Text(summary["lender"]["scope"])]
 
 
 def _table(rows: words.Rows, caption: str = "") -> Table:

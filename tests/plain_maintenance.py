@@ -2,11 +2,16 @@
 
 A plant is plain dicts, with every time a whole number of hours and every life fixed:
 
-    {"groups": [group], "crews", "shift": (start, end), "travel", "first_come", "batch": (paths, size, every), "load"}
-    group: {"path", "count", "kw", "modes": [mode], "plan": (at_age, every), "stores": {name: store}, "run"}
-    mode: {"name", "cause", "life", "loss", "work", "replace", "restores", "crew", "store", "detection"}
+    {"groups": [group], "trades": {name: trade}, "priority", "batch": (paths, size, every), "load",
+     "surveys": [(kinds, every)], "no_work": [(hourly values, limit, what it stops)]}
+    trade: {"crews", "shift": (start, end), "travel", "response"}
+    group: {"path", "kind", "count", "kw", "modes": [mode], "plan": (at_age, every), "stores": {name: store}, "run",
+            "warranty": (duration, restarts), "behind": the group of inverters that its strings feed, if any}
+    mode: {"name", "cause", "life", "loss", "work", "replace", "restores", "crew", "trade", "store", "detection",
+           "defect": None, "first batch" or "all"}
 
-Each unit gives `kw` to the load, so the load that is lost is a subtraction.
+Groups share a store by holding the same dict. Each unit gives `kw` to the load, so the load that is lost is a
+subtraction.
 """
 
 from collections import Counter
@@ -15,31 +20,51 @@ from types import SimpleNamespace as Record
 NEVER = float("inf")
 
 
-def simulate(plant, hours, hits=()):
-    """The jobs. `hits` holds (hour, path, unit, event) for each unit that an event is aimed at."""
-    site = Site(plant, hours)
+def simulate(plant, hours, hits=(), is_defective=None):
+    """The jobs. `hits` holds (hour, path, unit, event) for each unit that an event is aimed at.
+
+    `is_defective(path, unit, mode, replacements)` is the luck of the unit that stands there after so many replacements.
+    """
+    site = Site(plant, hours, is_defective)
     for site.now in range(hours):
         site.tick([hit[1:] for hit in hits if hit[0] == site.now])
     return site.jobs
 
 
 class Site:
-    def __init__(self, plant, hours):
+    def __init__(self, plant, hours, is_defective):
         self.plant, self.now, self.jobs, self.trips = plant, 0, [], []
         self.units = [
             Record(group=group, number=number, ages=Counter(), faults=[], jobs=[], waiting=[], born=0, work=None)
             for group in sorted(plant["groups"], key=lambda group: group["path"])
             for number in range(group["count"])
         ]
+        for unit in self.units:
+            unit.replacements = unit.warranted_from = 0
         self.stores = {
-            (group["path"], name): Record(**terms, shelf=terms["stock"], deliveries=[])
+            id(terms): Record(**terms, shelf=terms["stock"], deliveries=[])
             for group in plant["groups"]
-            for name, terms in group["stores"].items()
+            for terms in group["stores"].values()
         }
-        self.hours, self.visit_called, self.permits, self.refused, self.stops = hours, None, {}, [], 0
+        names = sorted(plant["trades"], key=lambda name: (name != "default", name))
+        self.trades = {name: Record(**plant["trades"][name], name=name, visit_called=None) for name in names}
+        self.closed = {name: self.closed_days(name, self.trades[name].shift) for name in names}
+        self.closed["spares"] = self.closed_days("spares", None)
+        self.hours, self.permits, self.refused, self.stops, self.is_defective = hours, {}, [], 0, is_defective
         self.batched_paths = plant["batch"][0] if plant["batch"] else ()
 
+    def closed_days(self, name, shift):
+        start, end = shift or (0, 24)
+        rules = [(values, limit) for values, limit, stops in self.plant["no_work"] if name in stops]
+        hours = ((hour, value > limit) for values, limit in rules for hour, value in enumerate(values))
+        return {hour // 24 for hour, is_over in hours if is_over and start <= hour % 24 < end}
+
     # What a unit is doing
+
+    def has_mode(self, unit, mode):
+        if mode["defect"] == "first batch" and unit.replacements:
+            return False
+        return not mode["defect"] or self.is_defective(unit.group["path"], unit.number, mode["name"], unit.replacements)
 
     def stopped(self, unit):
         return unit.work is not None or any(mode["loss"] == 1 for mode in unit.faults)
@@ -63,38 +88,47 @@ class Site:
         mode = job.mode
         return not mode["replace"], mode["replace"] and mode["loss"] > 0, -mode["loss"], job.path, mode["name"], job.n
 
-    def trip_to(self, unit):
-        return next((trip for trip in self.trips if any(each is unit for each in trip.units)), None)
+    def trip_to(self, unit, trade):
+        trips = (trip for trip in self.trips if trip.trade is trade)
+        return next((trip for trip in trips if any(each is unit for each in trip.units)), None)
 
-    def crew_at(self, unit):
-        trip = self.trip_to(unit)
-        return trip is not None and trip.travel == 0 and trip.units[0] is unit and self.in_time(0)
+    def crew_at(self, unit, trade):
+        trip = self.trip_to(unit, trade)
+        return trip is not None and trip.travel == 0 and trip.units[0] is unit and self.in_time(trade, 0)
 
-    def on_duty(self, hour):
-        start, end = self.plant["shift"] or (0, 24)
-        return not self.plant["shift"] or (hour // 24 % 7 < 5 and start <= hour % 24 < end)
+    def has_free_crew(self, trade):
+        return sum(trip.trade is trade for trip in self.trips) < (trade.crews or NEVER)
 
-    def after(self, hour, work):
+    def on_duty(self, trade, hour):
+        if hour // 24 in self.closed[trade.name]:
+            return False
+        return not trade.shift or (hour // 24 % 7 < 5 and trade.shift[0] <= hour % 24 < trade.shift[1])
+
+    def after(self, trade, hour, work):
         """When a crew has done this much work."""
         while work:
-            hour, work = hour + 1, work - self.on_duty(hour)
+            hour, work = hour + 1, work - self.on_duty(trade, hour)
         return hour
 
-    def kept_away(self, unit):
-        return unit.work and not unit.work.mode["crew"] and unit.work.left > self.plant["travel"]
+    def kept_away(self, unit, trade):
+        job = unit.work
+        if not job or (job.mode["crew"] and job.trade is trade):
+            return False
+        return (self.after(job.trade, self.now, job.left) - self.now if job.mode["crew"] else job.left) > trade.travel
 
-    def in_time(self, hours, loss=0):
+    def in_time(self, trade, hours, loss=0):
         """Whether this much work can be done before the shift ends, could not in any shift, or should not wait."""
-        if not self.plant["shift"]:
-            return True
-        start, end = self.plant["shift"]
         if hours == 0:
-            return self.on_duty(self.now) or (self.now > 0 and self.on_duty(self.now - 1))
-        left = end - self.now % 24
-        if not self.on_duty(self.now) or hours <= left or hours > end - start:
-            return self.on_duty(self.now)
-        until_next_shift = self.after(self.now, left + 1) - 1 - self.now
-        return loss * until_next_shift > until_next_shift - left
+            return self.on_duty(trade, self.now) or (self.now > 0 and self.on_duty(trade, self.now - 1))
+        left = next((each for each in range(hours) if not self.on_duty(trade, self.now + each)), hours)
+        if left in (0, hours):
+            return left > 0
+        for day in range(self.now // 24 + 1, self.after(trade, self.now, hours) // 24 + 1):
+            if all(day + each in self.closed[trade.name] for each in range(7)):
+                return False
+        start, end = trade.shift or (0, 24)
+        until_next_shift = self.after(trade, self.now, left + 1) - 1 - self.now
+        return hours > end - start or loss * until_next_shift > until_next_shift - left
 
     # One hour
 
@@ -112,13 +146,13 @@ class Site:
         for unit in self.units:
             if not self.stopped(unit):
                 unit.ages.update(mode["name"] for mode in unit.group["modes"])
-            elif unit.work and (self.on_duty(self.now) or not unit.work.mode["crew"]):
+            elif unit.work and (self.on_duty(unit.work.trade, self.now) or not unit.work.mode["crew"]):
                 unit.work.left -= 1
             holder = next((job for job in unit.jobs if job.mode["loss"] == 1), unit.work)
             if holder:
                 holder.down += 1
         for trip in self.trips:
-            trip.travel -= trip.travel > 0 and self.on_duty(self.now)
+            trip.travel -= trip.travel > 0 and self.on_duty(trip.trade, self.now)
 
     def happen(self):
         """Work ends, parts come, units fail and planned work falls due. Returns whether anything did."""
@@ -134,7 +168,7 @@ class Site:
             if not self.stopped(unit):
                 for mode in sorted(unit.group["modes"], key=lambda mode: (not mode["replace"], mode["name"])):
                     is_out = mode["cause"] == "failure" and unit.ages[mode["name"]] >= mode["life"]
-                    if is_out and mode not in unit.faults:
+                    if is_out and mode not in unit.faults and self.has_mode(unit, mode):
                         unit.faults.append(mode)
                         self.open(unit, mode)
                         news = True
@@ -144,7 +178,8 @@ class Site:
         for job in self.open_jobs("hidden"):
             watch = job.mode["detection"]
             inspected = watch and watch["every"] and self.now % watch["every"] == 0
-            job.seen |= bool(not watch or inspected or self.now - job.opened == watch["delay"])
+            surveyed = any(job.unit.group["kind"] in kinds and self.now % h == 0 for kinds, h in self.plant["surveys"])
+            job.seen |= bool(not watch or inspected or surveyed or self.now - job.opened == watch["delay"])
             if watch and watch["threshold"] and self.hidden_share(job) >= watch["threshold"] - 1e-9:
                 job.seen = True
         return news
@@ -160,7 +195,9 @@ class Site:
         job = Record(unit=unit, path=unit.group["path"], n=unit.number, mode=mode, stage="hidden", opened=self.now)
         job.seen, job.down, job.trips, job.stake = mode["loss"] == 0, 0, 0, mode["loss"] * unit.group["kw"]
         job.found = job.ready = job.started = job.closed = None
-        job.store, job.awaited = self.stores.get((job.path, mode["store"])), False
+        job.store, job.awaited = self.stores.get(id(unit.group["stores"].get(mode["store"]))), False
+        job.trade, (duration, _) = self.trades[mode["trade"]], unit.group["warranty"]
+        job.covered = mode["cause"] == "failure" and self.now < unit.warranted_from + duration
         unit.jobs.append(job)
         self.jobs.append(job)
 
@@ -178,6 +215,9 @@ class Site:
         self.close(job)
         self.end_permit(unit)
         unit.faults = [each for each in unit.faults if each is not mode]
+        if mode["replace"]:
+            unit.replacements += 1
+            unit.warranted_from = self.now if unit.group["warranty"][1] else 0
         lives = [each for each in modes if each["cause"] == "failure"]
         for each in lives:
             is_serviced = mode["cause"] == "preventive" and mode["restores"] and each not in unit.faults
@@ -235,11 +275,14 @@ class Site:
         for store in self.stores.values():
             owed = sum(job.store is store for job in self.open_jobs("part"))
             while store.shelf + store.quantity * len(store.deliveries) - owed <= store.reorder_point:
-                store.deliveries.append(self.now + store.lead_time)
+                due = self.now + store.lead_time
+                while due // 24 in self.closed["spares"]:
+                    due += 1
+                store.deliveries.append(due)
         for job in sorted(self.open_jobs("part"), key=place):
             if not job.store.shelf and job.stake:
                 lent = [each for each in self.open_jobs("ready") if each.store is job.store and not each.stake]
-                if lent := [each for each in lent if not self.trip_to(each.unit)]:
+                if lent := [each for each in lent if not self.trip_to(each.unit, each.trade)]:
                     giver = max(lent, key=place)
                     giver.stage, giver.ready = "part", None
                     job.store.shelf += 1
@@ -249,42 +292,75 @@ class Site:
         return False
 
     def send_crews(self):
+        return any(map(self.send_crew, self.trades.values()))
+
+    def send_crew(self, trade):
         def urgency(stake, since):
-            return (since, -stake) if self.plant["first_come"] else (-stake, since)
+            return (since, -stake) if self.plant["priority"] == "first_come" else (-stake, since)
 
         paths, size, every = self.plant["batch"] or ((), None, None)
-        calling = self.calling()
+        calling = self.calling(trade)
         calling.sort(key=lambda job: (*urgency(job.stake, job.ready), self.turn(job)))
         batch = [job for job in calling if job.path in paths]
+        is_due = len(batch) >= (size or NEVER) or (every and self.now % every == 0)
         if not batch:
-            self.visit_called = None
-        if batch and self.visit_called is None and (len(batch) >= (size or NEVER) or (every and self.now % every == 0)):
-            self.visit_called = self.now
-        if not self.on_duty(self.now) or len(self.trips) >= (self.plant["crews"] or NEVER):
+            trade.visit_called = None
+        elif trade.visit_called is None and is_due:
+            trade.visit_called = self.now
+        if not self.on_duty(trade, self.now) or not self.has_free_crew(trade):
             return False
 
         calls = [(*urgency(job.stake, job.ready), 1, [job]) for job in calling if job.path not in paths]
-        if self.visit_called is not None:
-            calls.append((*urgency(sum(job.stake for job in batch), self.visit_called), 0, batch))
+        if trade.visit_called is not None:
+            calls.append((*urgency(sum(job.stake for job in batch), trade.visit_called), 0, batch))
         too_late = []
-        for *_, alone, jobs in sorted(calls, key=lambda call: call[:3]):
+        for *_, alone, jobs in sorted(calls, key=lambda call: (-self.losing_kw(call[-1], calling), call[:3])):
             job = jobs[0]
             if alone and (self.lane(job) in self.refused or self.lane(job) in too_late):
                 continue
-            hours = self.plant["travel"] + job.mode["work"]
-            if alone and not self.known_down(job.unit) and not self.in_time(hours, job.mode["loss"]):
+            hours = trade.travel + job.mode["work"]
+            if alone and not self.known_down(job.unit) and not self.in_time(trade, hours, job.mode["loss"]):
                 too_late.append(self.lane(job))
             elif job := next(filter(self.may_set_out, jobs), None):
                 units = list({id(each.unit): each.unit for each in [job, *jobs]}.values())
-                self.trips.append(Record(units=units, travel=self.plant["travel"]))
+                self.trips.append(Record(units=units, travel=trade.travel, trade=trade))
                 job.trips += 1
-                self.visit_called = self.visit_called if alone else None
+                trade.visit_called = trade.visit_called if alone else None
                 return True
         return False
 
-    def calling(self):
-        jobs = [job for job in self.open_jobs("ready") if job.mode["crew"]]
-        return [job for job in jobs if not self.trip_to(job.unit) and not self.kept_away(job.unit)]
+    def calling(self, trade):
+        jobs = [job for job in self.open_jobs("ready") if job.mode["crew"] and job.trade is trade]
+        jobs = [job for job in jobs if self.now >= job.ready + trade.response]
+        return [job for job in jobs if not self.trip_to(job.unit, trade) and not self.kept_away(job.unit, trade)]
+
+    def delivered_kw(self, done):
+        """If these jobs were done."""
+
+        def passed(unit):
+            modes = [job.mode for job in done if job.unit is unit]
+            faults = [each for each in unit.faults if each not in modes and not any(m["replace"] for m in modes)]
+            return 0 if unit.work else self.passed(faults)
+
+        fed = {id(unit.group["behind"]) for unit in self.units}
+        strings = {}
+        for unit in (unit for unit in self.units if id(unit.group) not in fed):
+            group, key = unit.group, (unit.group["path"], unit.number // unit.group["run"])
+            strings[key] = strings.get(key, group["kw"]) * passed(unit)
+            for inverter in (each for each in self.units if each.group is group["behind"]):
+                strings[key] *= passed(inverter) if unit.number // inverter.group["kw"] == inverter.number else 1
+        return min(sum(strings.values()), self.plant["load"] or NEVER)
+
+    def losing_kw(self, jobs, calling):
+        """What the work on these jobs' units would regain: alone, or else once all that is no greater has been done."""
+        units = [job.unit for job in jobs if job.unit.faults and not job.unit.work]
+        if self.plant["priority"] != "current_loss" or not units:
+            return 0
+        own = [job for job in calling if any(job.unit is unit for unit in units)]
+        most = max(unit.group["kw"] for unit in units)
+        others = [job for job in calling if job.unit.group["kw"] <= most and all(job is not each for each in own)]
+        gains = (round(self.delivered_kw(own + done) - self.delivered_kw(done), 9) for done in ([], others))
+        return next(filter(None, gains), 0)
 
     def lane(self, job):
         return job.path, job.mode["name"], job.stake > 0
@@ -292,32 +368,45 @@ class Site:
     def may_set_out(self, job):
         if not self.needs_permit(job):
             return True
-        if self.lane(job) not in self.refused and self.gets_permit(job, self.plant["travel"]):
+        if self.lane(job) not in self.refused and self.gets_permit(job, job.trade.travel):
             return True
         self.refused.append(self.lane(job))
         return False
 
-    def needed_elsewhere(self, unit, jobs):
+    def needed_elsewhere(self, unit, trade, jobs):
         """Whether a crew that would idle here for the rest of its shift should go to a stopped unit."""
-        if self.plant["first_come"] or len(self.trips) < (self.plant["crews"] or NEVER) or not self.on_duty(self.now):
+        if self.plant["priority"] == "first_come" or self.has_free_crew(trade) or not self.on_duty(trade, self.now):
             return False
-        paths = self.batched_paths
-        stops = [each for each in self.calling() if each.stake == each.unit.group["kw"] and each.path not in paths]
-        most = max(job.stake for job in jobs)
-        return len(self.trip_to(unit).units) == 1 and any(each.stake > most for each in stops)
+        calling = [job for job in self.calling(trade) if job.path not in self.batched_paths]
+        stops, most = [job for job in calling if job.stake == job.unit.group["kw"]], max(job.stake for job in jobs)
+        return len(self.trip_to(unit, trade).units) == 1 and any(each.stake > most for each in stops)
 
-    def may_start(self, job, crew):
+    def may_start(self, job, present):
         if job.unit.work:
             return False
         if job.mode["crew"]:
-            return crew
+            return any(trade is job.trade for trade in present)
         return self.known_down(job.unit) or not job.mode["work"] or id(job.unit) not in self.refused
 
+    def crews_to_decide(self, unit):
+        """The trades of the crews at the unit that must start work or leave."""
+        present = [trade for trade in self.trades.values() if self.crew_at(unit, trade)]
+        return [trade for trade in present if not unit.work or self.kept_away(unit, trade)]
+
+    def leave(self, unit, trade):
+        self.trip_to(unit, trade).units.pop(0)
+        self.trips = [each for each in self.trips if each.units]
+        if not unit.work and not any(self.trip_to(unit, each) for each in self.trades.values()):
+            self.end_permit(unit)
+        is_left = any(job.unit is unit and job.path in self.batched_paths for job in self.calling(trade))
+        if is_left and trade.visit_called is None:
+            trade.visit_called = self.now
+
     def start(self):
-        idle = [(unit, self.crew_at(unit)) for unit in self.units if not unit.work or self.kept_away(unit)]
+        idle = [(unit, self.crews_to_decide(unit)) for unit in self.units if unit.jobs or self.trips]
         doable = [
-            sorted((job for job in unit.jobs if job.stage == "ready" and self.may_start(job, crew)), key=self.turn)
-            for unit, crew in idle
+            sorted((job for job in unit.jobs if job.stage == "ready" and self.may_start(job, present)), key=self.turn)
+            for unit, present in idle
         ]
         for (unit, _), jobs in zip(idle, doable, strict=True):
             for job in unit.jobs if jobs else ():
@@ -325,11 +414,11 @@ class Site:
         if any(job.seen for job in self.open_jobs("hidden")):
             return True
         news = False
-        for (unit, crew), jobs in zip(idle, doable, strict=True):
+        for (unit, present), jobs in zip(idle, doable, strict=True):
             tomorrow, was_in_work = [], unit.work
             for job in jobs:
                 hours = 0 if self.stopped(unit) else job.mode["work"]
-                if job.mode["crew"] and not self.in_time(hours, job.mode["loss"]):
+                if job.mode["crew"] and not self.in_time(job.trade, hours, job.mode["loss"]):
                     tomorrow.append(job)
                 elif self.gets_permit(job):
                     if job.mode["replace"]:
@@ -338,15 +427,11 @@ class Site:
                             self.close(other)
                     job.stage, job.started, job.left, unit.work, news = "work", self.now, job.mode["work"], job, True
                     break
-            if crew and unit.work is was_in_work and (not tomorrow or self.needed_elsewhere(unit, tomorrow)):
-                trip, news = self.trip_to(unit), True
-                trip.units.pop(0)
-                self.trips = [each for each in self.trips if each.units]
-                if not unit.work:
-                    self.end_permit(unit)
-                is_left = any(job.unit is unit and job.path in self.batched_paths for job in self.calling())
-                if is_left and self.visit_called is None:
-                    self.visit_called = self.now
+            for trade in present if unit.work is was_in_work else ():
+                own = [job for job in tomorrow if job.trade is trade]
+                if not own or self.needed_elsewhere(unit, trade, own):
+                    self.leave(unit, trade)
+                    news = True
         return news
 
     # Redundant units in turn
@@ -379,8 +464,8 @@ class Site:
             out_for = {key: each.mode["work"] for key, (each, _) in self.permits.items()}
             awaited = [each.unit for each in self.jobs if each.awaited and each.stage != "closed"]
             out_for |= {id(each): self.usual_outage(each.group) for each in awaited}
-            others, start = set(out_for) - {id(unit)}, self.after(self.now, travel)
-            end = self.after(start, job.mode["work"]) if job.mode["crew"] else start + job.mode["work"]
+            others, start = set(out_for) - {id(unit)}, self.after(job.trade, self.now, travel)
+            end = self.after(job.trade, start, job.mode["work"]) if job.mode["crew"] else start + job.mode["work"]
             hours = max(min(end, self.hours) - start, 0)
             extra_kwh = self.extra_kw(id(unit), others) * hours
             losing_kw = self.short_kw(others) - self.short_kw(others, {id(unit)}) if job.mode["loss"] else 0

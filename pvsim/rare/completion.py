@@ -23,7 +23,7 @@ class Completions:
     def __init__(self, plant: Plant, stages: Stages) -> None:
         self.plant, self.stage_count = plant, len(stages)
         self._modes = {Mark("down", group.path, mode.name): at for at, (group, mode) in enumerate(plant.modes)}
-        self._stores = {Mark("taken", group.path, name): group for group in plant.groups for name in group.stores}
+        self._stores = {Mark("taken", group.path, name): key for (group, name), key in plant.store_keepers.items()}
         self.patterns: dict[int, list[tuple[int, Mark, Pattern]]] = {}  # by mode: the stage, its mark, the pattern
         self.defect_stages: dict[int, int] = {}  # by mode
         self._counted: set[Mark] = set()
@@ -75,7 +75,7 @@ class Completions:
         for job in jobs:
             counts[self._marks[job.mode.number]] += not job.mode.is_planned or job.work_started_h < inf
         for mark in self._counted & self._stores.keys():
-            store = planner.stores[self._stores[mark], mark.name]
+            store = planner.stores[self._stores[mark]]
             counts[mark] = full_shelf(store.settings) - store.levels[-1]
         return counts
 
@@ -92,7 +92,7 @@ class Completions:
             order = np.argsort(times_h, kind="stable")
             steps[mark] = times_h[order], np.cumsum(np.repeat([0.0, 1.0, -1.0], [1, len(jobs), len(jobs)])[order])
         for mark in self._counted & self._stores.keys():
-            store = lifetime.stores[self._stores[mark], mark.name]
+            store = lifetime.stores[self._stores[mark]]
             steps[mark] = np.array(store.changes_h), full_shelf(store.settings) - np.array(store.levels, float)
         horizon_h = self.plant.horizon_h
         cuts_h = np.concatenate([[0.0, horizon_h], *(times_h for times_h, _ in steps.values())])

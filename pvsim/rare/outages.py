@@ -11,8 +11,9 @@ from scipy import special
 
 from pvsim.conditions.laws import law_of
 from pvsim.physics.laws import plant_factor
+from pvsim.scenario.operation import SPARES
 from pvsim.scenario.reliability import Spares
-from pvsim.simulation.model import Group, Mode, Plant
+from pvsim.simulation.model import Group, Mode, Plant, StoreKey
 
 MOST_HITS = 6
 _OFTEN_SHORT = 0.2  # a store that is empty this often needs no outage of its own for that
@@ -56,15 +57,16 @@ def full_shelf(spares: Spares) -> int:
 
 
 def outages(plant: Plant, known_counts: Mapping[Mode, float] | None = None) -> Iterator[Outage]:
+    counts = {mode: (known_counts or {}).get(mode, _per_lifetime(plant, group, mode)) for group, mode in plant.modes}
+    demands: dict[StoreKey | None, list[float]] = {}
+    for group, mode in plant.modes:
+        demands.setdefault(plant.store_of(group, mode), []).append(counts[mode])
     for number, group in enumerate(plant.groups):
-        counts = {mode: (known_counts or {}).get(mode, _per_lifetime(plant, group, mode)) for mode in group.modes}
-        for mode, count in counts.items():
-            if count > 0:
+        for mode in group.modes:
+            if (count := counts[mode]) > 0:
                 cost = mode.cost + mode.needs_crew * _labour_cost(plant, mode)
                 outage = Outage(number, group, mode, count, _duration_h(plant, group, mode), cost)
-                demand_per_h = (
-                    sum(each for other, each in counts.items() if other.store == mode.store) / plant.horizon_h
-                )
+                demand_per_h = sum(demands[plant.store_of(group, mode)]) / plant.horizon_h
                 yield from _by_hits(plant, outage) if mode.cause == "event" else _by_stock(plant, outage, demand_per_h)
 
 
@@ -85,7 +87,7 @@ def _per_lifetime(plant: Plant, group: Group, mode: Mode) -> float:
 
 
 def _labour_cost(plant: Plant, mode: Mode) -> float:
-    terms = plant.maintenance
+    terms = plant.maintenance.all_trades[mode.trade]
     if mode.work.mean_h == math.inf:
         return 0.0
     return (mode.work.mean_h + terms.travel_time_h) * terms.labour_cost_per_h + terms.call_out_cost
@@ -93,19 +95,23 @@ def _labour_cost(plant: Plant, mode: Mode) -> float:
 
 def _duration_h(plant: Plant, group: Group, mode: Mode) -> float:
     """With a part at hand."""
-    terms, longest_h = plant.maintenance, plant.horizon_h / 2
-    on_duty = float(plant.working_hours.mean()) if mode.needs_crew and plant.working_hours is not None else 1.0
+    terms, batch, longest_h = plant.maintenance.all_trades[mode.trade], plant.maintenance.batch, plant.horizon_h / 2
+    calendar = plant.calendars[mode.trade]
+    on_duty = calendar.on_duty if mode.needs_crew else 1.0
     hours = mode.work.mean_h / on_duty
     if mode.cause == "event" and mode.needs_crew and terms.crews:
         hours *= max(group.count * mode.share / terms.crews / 2, 1.0)
     if mode.loss and mode.needs_crew:
-        hours += terms.travel_time_h / on_duty + 12 * (1 - on_duty)
-        if terms.batch and group.kind in terms.batch.kinds and terms.batch.size != 1:
-            hours += (terms.batch.visit_every_h or longest_h) / 2
+        hours += terms.travel_time_h / on_duty + 12 * (1 - on_duty) + terms.response_time_h + calendar.mean_wait_h
+        if batch and group.kind in batch.kinds and batch.size != 1:
+            hours += (batch.visit_every_h or longest_h) / 2
     if detection := group.detections.get(mode.detection or ""):
         waits_h = [law_of(detection.delay).mean_h if detection.delay else longest_h]
         if detection.inspect_every_h:
             waits_h.append(detection.inspect_every_h * (1 / detection.probability - 0.5))
+        waits_h += (
+            every_h * (1 / chance - 0.5) for every_h, chance in plant.maintenance.surveys_of(group.kind).values()
+        )
         if detection.threshold:
             more_faults = max(math.ceil(detection.threshold * group.count / group.units_in_series) - 1, 0)
             waits_h.append(more_faults / 2 * plant.horizon_h / max(group.expected_jobs, 1e-9))
@@ -123,7 +129,8 @@ def _by_stock(plant: Plant, outage: Outage, demand_per_h: float) -> Iterator[Out
     if spares is None or not outage.mode.loss:
         yield outage
         return
-    stock, lead_h = full_shelf(spares), min(law_of(spares.lead_time).mean_h, plant.horizon_h / 2)
+    lead_h = law_of(spares.lead_time).mean_h + plant.calendars[SPARES].mean_wait_h
+    stock, lead_h = full_shelf(spares), min(lead_h, plant.horizon_h / 2)
     on_order = demand_per_h * lead_h
     short = float(special.gammainc(stock, on_order)) if stock else 1.0
     wait_h = max(lead_h / (stock + 1), lead_h - stock / demand_per_h)

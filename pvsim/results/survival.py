@@ -13,6 +13,7 @@ from scipy.special import ndtri
 from pvsim.conditions.laws import law_of
 from pvsim.floats import Floats
 from pvsim.results.estimates import CONFIDENCE, Estimate, estimate, possible, ratio_samples, widened
+from pvsim.scenario.operation import SPARES
 from pvsim.simulation.chance import comes_by_chance
 from pvsim.simulation.model import Group, Mode, Plant
 from pvsim.simulation.outage.probing import LONGEST_OUTAGE_H
@@ -27,21 +28,27 @@ _SELDOM = 10  # faults of one mode that are expected in all lifetimes together
 def seldom_down_share(plant: Plant, lifetimes: int) -> float:
     """The share of the time, at most, that is taken by faults of major units which so few lifetimes may well miss."""
     down_h = sum(
-        jobs * min(_down_h(group, mode), plant.horizon_h / 2)
+        jobs * min(_down_h(plant, group, mode), plant.horizon_h / 2)
         for group, mode in plant.modes
         if group.is_major and comes_by_chance(mode) and (jobs := group.expected_jobs_of(mode)) * lifetimes < _SELDOM
     )
     return min(down_h / plant.horizon_h, 1.0)
 
 
-def _down_h(group: Group, mode: Mode) -> float:
+def _down_h(plant: Plant, group: Group, mode: Mode) -> float:
     """The mean time from a fault to the end of its repair, if the shelf is empty."""
     hidden_h = 0.0
     if detection := group.detections.get(mode.detection or ""):
         hidden_h = law_of(detection.delay).mean_h if detection.delay else math.inf
         if detection.inspect_every_h:
             hidden_h = min(hidden_h, detection.inspect_every_h * (1 / detection.probability - 0.5))
-    return hidden_h + (law_of(group.stores[mode.store].lead_time).mean_h if mode.store else 0.0) + mode.work.mean_h
+        for every_h, chance in plant.maintenance.surveys_of(group.kind).values():
+            hidden_h = min(hidden_h, every_h * (1 / chance - 0.5))
+    part_h = (
+        law_of(group.stores[mode.store].lead_time).mean_h + plant.calendars[SPARES].mean_wait_h if mode.store else 0
+    )
+    crew_h = plant.maintenance.all_trades[mode.trade].response_time_h + plant.calendars[mode.trade].mean_wait_h
+    return hidden_h + part_h + mode.needs_crew * crew_h + mode.work.mean_h
 
 
 @dataclass(frozen=True, eq=False)

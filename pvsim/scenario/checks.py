@@ -7,6 +7,7 @@ from typing import Any
 
 from pvsim.errors import Problem, suggest
 from pvsim.scenario.document import Document, KeyPath
+from pvsim.scenario.maintenance_checks import maintenance_conflicts
 from pvsim.scenario.placement import BUILT_IN_KINDS, named_placements, placements
 from pvsim.scenario.plant import PlantSettings
 from pvsim.scenario.reliability import MAIN_MODE, PREVENTIVE_MODE, WEAR_MODE, failure_key
@@ -67,9 +68,7 @@ def conflicts(plant: PlantSettings, document: Document) -> Iterator[Problem]:
             elif name in (MAIN_MODE, PREVENTIVE_MODE, WEAR_MODE) or any(name in each.modes for each in struck):
                 yield problem(f"events.{name}", "a failure mode has the same name", "rename the event")
 
-    for kind in plant.maintenance.batch.kinds if plant.maintenance.batch else ():
-        if kind not in kinds:
-            yield problem("maintenance.batch.kinds", f"the plant has no '{kind}'", suggest(kind, kinds))
+    yield from (problem(*each) for each in maintenance_conflicts(plant, placed))
     if BASE_CASE in plant.variants:
         yield problem(f"variants.{BASE_CASE}", "this name is taken by the unchanged scenario", "rename the variant")
 

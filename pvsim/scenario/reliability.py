@@ -50,6 +50,8 @@ class Humidity(Block):
     exponent: Number = setting(2.7, "Exponent on the humidity ratio (Ghaemi et al. 2020).", ge=0, le=10)
 
 
+_TRADE = "Who does it: one of `maintenance.trades`, or `default`. Default: the trade that has this kind of component."
+_WAYS_TO_NOTICE = "give delay, inspect_every or threshold; if only a survey finds it, write delay: never"
 _WEATHER_STRESSES = ("fides", "arrhenius", "humidity", "stress")
 
 
@@ -68,7 +70,10 @@ class Failure(RandomTime):
     )
     by_month: tuple[Number, ...] | None = setting(None, "12 relative rates, from January, scaled likewise.")
     stress: Plugin | None = setting(None, "Your own hourly stress factor; it multiplies the others.")
-    share: Share = setting("100%", "Chance that a unit of the first batch has this weakness. Replacements have not.")
+    share: Share = setting("100%", "Chance that a unit of the first batch has this weakness.")
+    in_replacements: bool = setting(
+        False, "Each replacement has the weakness by the chance `share` too. Else none has."
+    )
     clock: Literal["calendar", "running"] = setting(
         "calendar", "For a generator, `running` counts only the hours that it runs."
     )
@@ -129,6 +134,7 @@ class Repair(RandomTime):
     needs_crew: bool | None = setting(
         None, "False for a remote reset or another party's work. Default: true, except for the grid."
     )
+    trade: Name | None = setting(None, _TRADE)
 
     @model_validator(mode="before")
     @classmethod
@@ -145,10 +151,18 @@ class Repair(RandomTime):
         return self
 
 
+class Delay(RandomTime):
+    """The time until a fault is noticed. A bare duration is a fixed time; `never` leaves it to a survey or a policy."""
+
+    distribution: Literal[Family, "never"] = setting(  # type: ignore[assignment]
+        "exponential", "As for any random time, or `never`."
+    )
+
+
 class Detection(Block):
     """When a fault is noticed: by whichever of these comes first. Without this block, at once."""
 
-    delay: RandomTime | None = setting(None, "After this time.")
+    delay: Delay | None = setting(None, "After this time.")
     inspect_every_h: Period | None = setting(None, "At inspections this far apart, from time zero.", "inspect_every")
     probability: PositiveShare = setting("100%", "Chance that one inspection finds a given fault.")
     cost: Money = setting(0, "Cost of one inspection of all these units.")
@@ -159,7 +173,7 @@ class Detection(Block):
     @model_validator(mode="after")
     def _check(self) -> Detection:
         if not self.given("delay", "inspect_every_h", "threshold"):
-            raise Invalid("no way to notice a fault is given", "give delay, inspect_every or threshold")
+            raise Invalid("no way to notice a fault is given", _WAYS_TO_NOTICE)
         if self.inspect_every_h is None and (self.cost or self.probability < 1):
             raise Invalid("cost and probability belong to inspections", "add inspect_every")
         return self
@@ -200,6 +214,7 @@ class Preventive(Block):
     cost: Money = setting(0, "Parts for one job.")
     replace: bool = setting(True, "Swap the unit, taking a spare. False is a service, which takes none.")
     restores: Share = setting("100%", "For a service, the share of each failure mode's age that it removes.")
+    trade: Name | None = setting(None, _TRADE)
 
     @model_validator(mode="after")
     def _check(self) -> Preventive:
@@ -215,6 +230,7 @@ class Warranty(Block):
 
     duration_h: Period = setting(..., "Counted from the plant's start, up to the time of the failure.", "duration")
     covers: tuple[Literal["parts", "labour", "call_outs"], ...] = setting(["parts"], "What the supplier pays.")
+    restarts: bool = setting(False, "A unit that is put in by work with `replace: true` has the whole duration anew.")
 
 
 class Mode(Block):

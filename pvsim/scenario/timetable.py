@@ -20,7 +20,7 @@ _MONTH_NAMES = (
     "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
     "december",
 )  # fmt: skip
-_MONTHS = tuple(name[:3] for name in _MONTH_NAMES)
+MONTHS = tuple(name[:3] for name in _MONTH_NAMES)
 _SETS_OF_DAYS = {
     r"\b(?:all |every )?week ?days?\b": "mon-fri",
     r"\b(?:all |every )?week ?ends?\b": "sat-sun",
@@ -91,7 +91,7 @@ def _weekdays(written: object) -> tuple[str, ...]:
 
 
 def _months(written: object) -> tuple[str, ...]:
-    return _members(re.sub(r"^all(?: year| months)?$", "jan-dec", _listed(written)), _MONTHS, _month, "month")
+    return _members(re.sub(r"^all(?: year| months)?$", "jan-dec", _listed(written)), MONTHS, _month, "month")
 
 
 HourOfDay = Annotated[int, Spelt(_hour, ("17", "17:00", "5pm"), ("number", "string"))]  # from 0 to 24
@@ -117,7 +117,7 @@ class Hours(Block):
     def of_year(self, first_weekday: int) -> NDArray[np.bool_]:
         """Whether each hour of the year is among them. Those of 31 December run on into 1 January."""
         on_day = np.isin(WEEKDAYS, self.days)[(first_weekday + np.arange(DAYS_PER_YEAR)) % 7]
-        days = np.flatnonzero(on_day & np.isin(_MONTHS, self.months)[MONTH_OF_DAY])
+        days = np.flatnonzero(on_day & np.isin(MONTHS, self.months)[MONTH_OF_DAY])
         hours = self.start_hour % 24 + np.arange((self.end_hour - self.start_hour) % 24 or 24)
         chosen = np.zeros(HOURS_PER_YEAR, dtype=bool)
         chosen[(24 * days[:, None] + hours) % HOURS_PER_YEAR] = True

@@ -24,12 +24,15 @@ def mode_table(plant: Plant) -> Records:
     """What the accounts need to know of each of `plant.modes`."""
     if "modes" not in plant.kept:
         integers, floats = ("kind", "cause", "repairable", "needs_crew"), ("cost", *(f"{c}_free_h" for c in JOB_COSTS))
-        rows = []
+        floats += ("travel_h", "labour_cost_per_h", "call_out_cost")
+        rows, trades = [], plant.maintenance.all_trades
         for group, mode in plant.modes:
             warranty = group.warranty if mode.cause in ("failure", "wear_out") else None
             free_h = [warranty.duration_h if warranty and cost in warranty.covers else 0 for cost in JOB_COSTS]
             kind, cause = plant.kinds.index(group.kind), CAUSES.index(mode.cause)
-            rows.append((kind, cause, mode.work.mean_h < np.inf, mode.needs_crew, mode.cost, *free_h))
+            crew = trades[mode.trade]
+            rates = crew.travel_time_h, crew.labour_cost_per_h, crew.call_out_cost
+            rows.append((kind, cause, mode.work.mean_h < np.inf, mode.needs_crew, mode.cost, *free_h, *rates))
         plant.kept["modes"] = np.array(rows, [(name, "i8") for name in integers] + [(name, "f8") for name in floats])
     return plant.kept["modes"]
 
@@ -69,19 +72,39 @@ def paid_h(jobs: Records) -> Floats:
     return np.minimum(jobs["work_started_h"], jobs["closed_h"])
 
 
+def warranty_ages_h(lifetime: Lifetime) -> Floats:
+    """For each job, how long its unit's warranty had run when it opened."""
+    jobs, first = lifetime.jobs, 0
+    ages_h = jobs["opened_h"].copy()
+    for group in lifetime.plant.groups:
+        if group.warranty and group.warranty.restarts:
+            own = np.flatnonzero((jobs["mode"] >= first) & (jobs["mode"] < first + len(group.modes)))
+            new_h: dict[float, list[float]] = {}  # by unit, the end of each replacement that was opened so far
+            for at in own[np.argsort(jobs["opened_h"][own], kind="stable")].tolist():
+                job = jobs[at]
+                ends_h, opened_h = new_h.setdefault(job["unit"], [0.0]), job["opened_h"]
+                ages_h[at] = opened_h - max(end_h for end_h in ends_h if end_h <= opened_h)
+                if group.modes[int(job["mode"]) - first].replace and job["work_started_h"] < np.inf:
+                    # One that takes no time brings no warranty for the faults that came with its own.
+                    ends_h.append(max(job["closed_h"], np.nextafter(opened_h, np.inf)))
+        first += len(group.modes)
+    return ages_h
+
+
 def job_costs(lifetime: Lifetime, modes: Records) -> Floats:
     """[cost, job]. A job that is called off pays only for a crew that had set out."""
-    jobs, terms, horizon_h = lifetime.jobs, lifetime.plant.maintenance, lifetime.plant.horizon_h
+    jobs, plant, horizon_h = lifetime.jobs, lifetime.plant, lifetime.plant.horizon_h
     started = jobs["work_started_h"] < horizon_h
-    crew_h = jobs["work_h"] * started + jobs["call_outs"] * terms.travel_time_h
-    labour = modes["needs_crew"] * crew_h * terms.labour_cost_per_h
-    call_outs = modes["needs_crew"] * jobs["call_outs"] * terms.call_out_cost
-    unwarranted = [jobs["opened_h"] >= modes[f"{cost}_free_h"] for cost in JOB_COSTS]
+    crew_h = jobs["work_h"] * started + jobs["call_outs"] * modes["travel_h"]
+    labour = modes["needs_crew"] * crew_h * modes["labour_cost_per_h"]
+    call_outs = modes["needs_crew"] * jobs["call_outs"] * modes["call_out_cost"]
+    ages_h = warranty_ages_h(lifetime)
+    unwarranted = [ages_h >= modes[f"{cost}_free_h"] for cost in JOB_COSTS]
     costs = np.array([modes["cost"] * started, labour, call_outs]) * unwarranted * (paid_h(jobs) < horizon_h)
-    for (group, name), store in lifetime.stores.items():
+    for key, store in lifetime.stores.items():
         if store.surplus < 0:
             # These jobs used first stock, which was paid for as capital, and no part was bought in its place.
-            users = [each is group and mode.store == name for each, mode in lifetime.plant.modes]
+            users = [plant.store_of(group, mode) == key for group, mode in plant.modes]
             paying = np.flatnonzero(np.take(users, jobs["mode"].astype(np.intp)) & started & unwarranted[0])
             costs[0, paying[np.argsort(jobs["work_started_h"][paying], kind="stable")[: -store.surplus]]] = 0.0
     return costs
@@ -97,14 +120,23 @@ def leftover_costs(lifetime: Lifetime) -> Floats:
 
 
 def inspection_costs(lifetime: Lifetime) -> Floats:
-    """[kind, year]. An inspection at the stroke of New Year belongs to the year that it ends."""
+    """[kind, year]. An inspection at the stroke of New Year belongs to the year that it ends.
+
+    The kinds that a survey covers bear equal parts of its cost.
+    """
     plant = lifetime.plant
+
+    def rounds(period_h: float) -> Floats:
+        return np.diff(np.floor(year_boundaries_h(plant) / period_h + 1e-9))
+
     costs = np.zeros((len(plant.kinds), plant.years))
     for group in plant.groups:
         for detection in group.detections.values():
             if detection.inspect_every_h:
-                rounds = np.floor(year_boundaries_h(plant) / detection.inspect_every_h + 1e-9)
-                costs[plant.kinds.index(group.kind)] += np.diff(rounds) * detection.cost
+                costs[plant.kinds.index(group.kind)] += rounds(detection.inspect_every_h) * detection.cost
+    for survey in plant.maintenance.surveys.values():
+        if covered := [place for place, kind in enumerate(plant.kinds) if kind in survey.finds]:
+            costs[covered] += rounds(survey.every_h) * survey.cost / len(covered)
     for time_h, kind, cost in lifetime.ordered_inspections:
         costs[plant.kinds.index(kind), int(time_h // HOURS_PER_YEAR)] += cost
     return costs
@@ -112,7 +144,7 @@ def inspection_costs(lifetime: Lifetime) -> Floats:
 
 def yearly_costs(lifetime: Lifetime, of_jobs: Floats, inspections: Floats, yearly: dict[str, Floats]) -> Floats:
     """[cost, year], at the prices of the start."""
-    plant, prices, crews = lifetime.plant, lifetime.plant.economics, lifetime.plant.maintenance
+    plant, prices, trades = lifetime.plant, lifetime.plant.economics, lifetime.plant.maintenance.all_trades.values()
     year, each_year_h = year_of(paid_h(lifetime.jobs), plant), np.full(plant.years, HOURS_PER_YEAR)
     holding = np.zeros(plant.years)
     for store in lifetime.stores.values():
@@ -120,7 +152,7 @@ def yearly_costs(lifetime: Lifetime, of_jobs: Floats, inspections: Floats, yearl
     costs = {
         **{name: np.bincount(year, each, plant.years) for name, each in zip(JOB_COSTS, of_jobs, strict=True)},
         "inspections": inspections.sum(axis=0),
-        "standing_crews": each_year_h * crews.crew_cost_per_h * (crews.crews or 0),
+        "standing_crews": sum(each_year_h * each.crew_cost_per_h * (each.crews or 0) for each in trades),
         "spares_holding": holding,
         "fixed": each_year_h * prices.fixed_cost_per_h,
         "fuel": yearly["fuel_l"] * prices.fuel_price_per_l,

@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pvsim.climate.variability import Variability
+from pvsim.conditions.calendars import Calendar
 from pvsim.conditions.operating import OperatingConditions
 from pvsim.floats import Floats
 from pvsim.physics.power import STANDARD_IRRADIANCE
-from pvsim.scenario.operation import Shift
 from pvsim.scenario.placement import Placement, as_built
 from pvsim.scenario.plugin import Plugin
 from pvsim.scenario.units import Invalid
-from pvsim.simulation.model import Group, Plant
+from pvsim.simulation.model import Group, Plant, StoreKey, store_keepers
 from pvsim.simulation.wiring import StuckExposure, wire
-from pvsim.year import DAYS_PER_YEAR, WEEKDAYS
+from pvsim.year import DAYS_PER_YEAR
 
 Policy = tuple[Callable[..., Any], dict[str, Any]]
 
@@ -30,6 +31,7 @@ def assemble(
     groups: Sequence[Group],
     named_kinds: Sequence[str],
     policies: Sequence[Policy],
+    calendars: dict[str, Calendar],
     stuck_exposure: StuckExposure,
 ) -> Plant:
     plant = as_built(conditions.plant)
@@ -41,7 +43,7 @@ def assemble(
     fill = 1.0
     if battery and battery.initial_soc is not None:
         fill = (battery.initial_soc - battery.min_soc) / (battery.max_soc - battery.min_soc)
-    shift = plant.maintenance.shift
+    capital_cost_of = partial(_capital_cost, store_keepers(groups))
     sunlight = _by_day([each.poa_global / STANDARD_IRRADIANCE for each in conditions.exposures], days)
     return Plant(
         years=plant.years,
@@ -56,11 +58,11 @@ def assemble(
         has_load=plant.load is not None,
         event_rates_per_h={name: float(event.rate_per_h) for name, event in plant.events.items()},
         maintenance=plant.maintenance,
-        working_hours=_working_hours(shift, conditions.first_weekday) if shift else None,
+        calendars=calendars,
         tank=plant.generator.tank if plant.generator else None,
         cuts=conditions.cuts,
         economics=plant.economics,
-        capital_cost=plant.economics.capital_cost + sum(map(_capital_cost, placed, groups)),
+        capital_cost=plant.economics.capital_cost + sum(map(capital_cost_of, placed, groups)),
         policies=tuple(policies),
     )
 
@@ -80,15 +82,7 @@ def _by_day(hourly: Sequence[Floats], days: int) -> Floats:
     return np.reshape(hourly, (len(hourly), days, 24)).sum(axis=2)
 
 
-def _capital_cost(placement: Placement, group: Group) -> float:
-    stock = sum(store.stock * group.part_price(name) for name, store in group.stores.items())
+def _capital_cost(keepers: dict[StoreKey, StoreKey], placement: Placement, group: Group) -> float:
+    kept = [name for name in group.stores if keepers[group, name] == (group, name)]
+    stock = sum(group.stores[name].stock * group.part_price(name) for name in kept)
     return placement.count * placement.settings.capital_cost + stock
-
-
-def _working_hours(shift: Shift, first_weekday: int) -> Floats:
-    """1 for each hour of the year that lies in a shift, else 0."""
-    week = np.zeros(7 * 24)
-    length_h = (shift.end_hour - shift.start_hour) % 24 or 24
-    for day in shift.days:
-        week[(24 * WEEKDAYS.index(day) + shift.start_hour % 24 + np.arange(length_h)) % len(week)] = 1
-    return week[(24 * first_weekday + np.arange(24 * DAYS_PER_YEAR)) % len(week)]

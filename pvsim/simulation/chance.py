@@ -25,12 +25,13 @@ def has_chance(plant: Plant) -> bool:
         or (plant.cuts is not None and plant.cuts.is_random)
         or (plant.tank is not None and not isinstance(law_of(plant.tank.delay), Fixed))
         or any(mode.drawn_loss for _, mode in worked_on)
-        or any(comes_by_chance(mode) or _takes_a_random_time(group, mode) for group, mode in worked_on)
+        or any(comes_by_chance(mode) or _takes_a_random_time(plant, group, mode) for group, mode in worked_on)
     )
 
 
-def _takes_a_random_time(group: Group, mode: Mode) -> bool:
+def _takes_a_random_time(plant: Plant, group: Group, mode: Mode) -> bool:
     detection, store = group.detections.get(mode.detection or ""), group.stores.get(mode.store or "")
     waits = [law_of(time) for time in (detection and detection.delay, store and store.lead_time) if time]
-    may_be_missed = detection is not None and detection.probability < 1
+    chances = [chance for _, chance in plant.maintenance.surveys_of(group.kind).values()]
+    may_be_missed = detection is not None and min([detection.probability, *chances]) < 1
     return may_be_missed or not all(isinstance(law, Fixed) for law in (mode.work, *waits))

@@ -21,6 +21,7 @@ from pvsim.scenario.equipment import Module
 from pvsim.scenario.generators import GeneratorSet
 from pvsim.scenario.placement import Placement
 from pvsim.scenario.reliability import MAIN_MODE, PREVENTIVE_MODE, START_MODE, WEAR_MODE, Repair
+from pvsim.scenario.stores import with_shared_stores
 from pvsim.simulation.components.clock import within_days
 from pvsim.simulation.components.draws import unit_keys
 from pvsim.simulation.model import Group, Mode
@@ -32,6 +33,7 @@ _UNLIKELY = 1e-4  # a mode that fires in a lifetime with less than this chance h
 
 def make_group(placement: Placement, conditions: OperatingConditions) -> Group:
     """Raises `Invalid`, keyed below the component."""
+    placement = with_shared_stores(placement, conditions.plant.maintenance)
     component = placement.settings
     failure_modes = component.failure_modes()
     holders: dict[str, reliability.Component | reliability.Mode] = {MAIN_MODE: component, **component.modes}
@@ -98,7 +100,7 @@ def _restarts_age(
     return is_service or (mode.share == 1 and not gains_by_replacement)
 
 
-def _repair_terms(repair: Repair | None, placement: Placement) -> dict[str, Any]:
+def _repair_terms(repair: Repair | None, placement: Placement, conditions: OperatingConditions) -> dict[str, Any]:
     assert repair is not None  # the schema sees to it
     return {
         "work": law_of(repair),
@@ -106,6 +108,7 @@ def _repair_terms(repair: Repair | None, placement: Placement) -> dict[str, Any]
         "replace": repair.replace,
         "restores": float(repair.restores),
         "needs_crew": placement.needs_crew(repair),
+        "trade": conditions.plant.maintenance.trade_for(placement.kind, repair.trade),
         "detection": MAIN_MODE if placement.settings.detection else None,
         # A repair that is not the component's own takes one of its spares only to replace it.
         "store": MAIN_MODE
@@ -116,7 +119,7 @@ def _repair_terms(repair: Repair | None, placement: Placement) -> dict[str, Any]
 
 def _failure_mode(name: str, mode: reliability.Mode, placement: Placement, conditions: OperatingConditions) -> Mode:
     speed = mode_speed(name, mode.failure, placement, conditions)
-    terms = _repair_terms(mode.repair or placement.settings.repair, placement)
+    terms = _repair_terms(mode.repair or placement.settings.repair, placement, conditions)
     terms |= {key: name for key, own in (("detection", mode.detection), ("store", mode.spares)) if own}
     life, horizon_h = law_of(mode.failure), conditions.plant.years * HOURS_PER_YEAR
     by_running = mode.failure.clock == "running"
@@ -127,7 +130,8 @@ def _failure_mode(name: str, mode: reliability.Mode, placement: Placement, condi
     return Mode(
         name, "failure", float(mode.derate), expected_per_unit=expected, stress=stress,
         by_date=stress is not None and not mode.failure.follows_weather,
-        share=float(mode.failure.share), drawn_loss=law_of_share(mode.derate),
+        share=float(mode.failure.share), in_replacements=mode.failure.in_replacements,
+        drawn_loss=law_of_share(mode.derate),
         plant_spread=float(placement.settings.plant_spread or 0.0), **terms,
     )  # fmt: skip
 
@@ -164,12 +168,12 @@ def _other_modes(placement: Placement, conditions: OperatingConditions) -> Itera
     for name, event in conditions.plant.events.items():
         if placement.kind in event.strikes:
             share = float(event.strikes[placement.kind])
-            terms = _repair_terms(event.repair or component.repair, placement)
+            terms = _repair_terms(event.repair or component.repair, placement, conditions)
             yield Mode(name, "event", 1.0, expected_per_unit=event.rate_per_h * horizon_h * share, share=share, **terms)
     if isinstance(component, GeneratorSet) and (chance := component.start_failure):
         # The start that fails is the first to pass an exponential life, so its number is geometric.
         life = Weibull(1.0, -1 / math.log1p(-chance)) if chance < 1 else Fixed(1.0)
-        terms = _repair_terms(component.repair, placement)
+        terms = _repair_terms(component.repair, placement, conditions)
         expected = horizon_h * _duty(conditions)[1] * chance
         yield Mode(START_MODE, "failure", 1.0, expected_per_unit=expected, meter="starts", metered_life=life, **terms)
     if plan := component.preventive:
@@ -177,11 +181,12 @@ def _other_modes(placement: Placement, conditions: OperatingConditions) -> Itera
         yield Mode(
             PREVENTIVE_MODE, "preventive", 0.0, law_of(plan.duration), float(plan.cost), plan.replace,
             float(plan.restores), needs_crew=placement.needs_crew(),
+            trade=conditions.plant.maintenance.trade_for(placement.kind, plan.trade),
             expected_per_unit=used_h / (plan.at_age_h or plan.every_h or math.inf),
             store=MAIN_MODE if component.spares and plan.replace else None,
         )  # fmt: skip
     if isinstance(component, Battery) and component.ageing:
-        terms = _repair_terms(component.ageing.repair or component.repair, placement)
+        terms = _repair_terms(component.ageing.repair or component.repair, placement, conditions)
         terms |= {"replace": True, "detection": None, "store": MAIN_MODE if component.spares else None}
         cycles = conditions.plant.years * 365 * cycle_wear(1.0, cycle_life_of(component.ageing))
         yield Mode(WEAR_MODE, "wear_out", 0.0, expected_per_unit=cycles, **terms)

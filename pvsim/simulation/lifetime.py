@@ -51,7 +51,7 @@ def simulate(
     steering, ideal = steering or Steering(), ideal or _ideal(plant, streams)
     flow = EnergyFlow(plant, ideal.days, rec.BY_MONTH, runs_dry=True, cuts_h=draw_cuts(plant, streams))
     process = PlantProcess(env, flow)
-    planner = Planner(env, plant, streams, process.forecast)
+    planner = Planner(env, plant, streams, process.forecast, ideal.days.pool_day)
     fleets = _fleets(env, process, planner, streams, steering)
     steering.start(env, planner, fleets)
     watching = watches(env, process.flow, fleets, planner, streams)

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 from pvsim.climate.variability import Variability
+from pvsim.conditions.calendars import Calendar
 from pvsim.conditions.cuts import GridCuts
 from pvsim.floats import Floats, Keys
 from pvsim.physics.laws import Law
 from pvsim.scenario.economics import Economics
 from pvsim.scenario.generators import Tank
-from pvsim.scenario.operation import Maintenance
+from pvsim.scenario.operation import DEFAULT_TRADE, Maintenance, SharedStore
 from pvsim.scenario.reliability import Detection, Preventive, Spares, Warranty
 from pvsim.simulation.kernel.records import Wiring
 from pvsim.year import HOURS_PER_YEAR
@@ -35,6 +36,7 @@ class Mode:
     restores: float
     needs_crew: bool
     expected_per_unit: float  # roughly, in a lifetime
+    trade: str = DEFAULT_TRADE  # key in `Plant.calendars` and `Maintenance.all_trades`
     restarts_age: bool = False  # its job does all that the unit's planned work would
     detection: str | None = None  # key in `Group.detections`
     store: str | None = None  # key in `Group.stores`
@@ -44,6 +46,7 @@ class Mode:
     stress: Floats | None = None  # for `Clock`, by day of the weather pool
     by_date: bool = False  # the stress is by day of the year instead, whatever weather that day is given
     share: float = 1.0  # of the first units, for a life; of all units, for an event
+    in_replacements: bool = False  # replacements have the life by the chance `share` too
     drawn_loss: Law | None = None  # of a derate that is drawn for each fault. `loss` is then its mean
     plant_spread: float = 0.0  # of the pace at which the life is used up, from lifetime to lifetime
 
@@ -102,6 +105,21 @@ class Group:
         return sum(map(self.expected_jobs_of, self.modes))
 
 
+StoreKey = tuple[Group, str]  # a group, and a key in its `stores`
+
+
+def store_keepers(groups: Iterable[Group]) -> dict[StoreKey, StoreKey]:
+    """The one key under which each store is kept and paid for. For a shared one it is its first user by path."""
+    keepers = {(group, name): (group, name) for group in groups for name in group.stores}
+    shared = {key: store.serves for key in keepers if isinstance(store := key[0].stores[key[1]], SharedStore)}
+    first: dict[tuple[str, ...], StoreKey] = {}
+    for key in sorted(
+        shared, key=lambda key: (all(mode.store != key[1] for mode in key[0].modes), key[0].path, key[1])
+    ):
+        keepers[key] = first.setdefault(shared[key], key)
+    return keepers
+
+
 @dataclass(frozen=True, eq=False)
 class Plant:
     years: int
@@ -116,7 +134,7 @@ class Plant:
     has_load: bool
     event_rates_per_h: dict[str, float]
     maintenance: Maintenance
-    working_hours: Floats | None  # 1 for each hour of the year that lies in a shift, else 0
+    calendars: dict[str, Calendar]  # for each trade, and for each kind of delivery
     tank: Tank | None
     cuts: GridCuts | None
     economics: Economics
@@ -136,6 +154,14 @@ class Plant:
     def modes(self) -> list[tuple[Group, Mode]]:
         """Every mode of the plant. A job names its mode by its place in this list."""
         return [(group, mode) for group in self.groups for mode in group.modes]
+
+    @cached_property
+    def store_keepers(self) -> dict[StoreKey, StoreKey]:
+        return store_keepers(self.groups)
+
+    def store_of(self, group: Group, mode: Mode) -> StoreKey | None:
+        """The store from which this mode's work takes a part."""
+        return self.store_keepers[group, mode.store] if mode.store else None
 
     @cached_property
     def mode_ranks(self) -> list[int]:

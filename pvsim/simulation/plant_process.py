@@ -92,14 +92,14 @@ class PlantProcess:
             return 0.0
         return float(ratings["usable_share"] * (ratings["floor_ratio"] + self.flow.now("stored_kwh") / capacity_kwh))
 
-    def forecast(self, changes: list[tuple[float, int, int, float]], until_h: float) -> float:
-        """The unserved kWh from now until then, if only these changes came."""
+    def forecast(self, changes: list[tuple[float, int, int, float]], until_h: float) -> tuple[float, float]:
+        """The unserved and the delivered kWh from now until then, if only these changes came."""
         self.catch_up()
         if self._trial is None:
             fork = self.flow.fork()
             self._trial = fork, fork.quick_advance()
         (trial, advance), until_h = self._trial, min(until_h, self.flow.plant.horizon_h)
         trial.rejoin()
-        trial.state.hours["unserved_kwh"] = 0
+        trial.state.hours["unserved_kwh"] = trial.state.hours["delivered_kwh"] = 0
         advance(np.array([each for each in changes if each[0] < until_h], float).reshape(-1, 4), until_h)
-        return trial.total("unserved_kwh")
+        return trial.total("unserved_kwh"), trial.total("delivered_kwh")

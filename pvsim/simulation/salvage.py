@@ -51,7 +51,7 @@ def ends_life(group: Group, mode: Mode) -> bool:
 
 def _replacement_cost(plant: Plant, mode: Mode) -> float:
     """Without travel and call-out, which several jobs may share."""
-    return mode.cost + mode.needs_crew * mode.work.mean_h * plant.maintenance.labour_cost_per_h
+    return mode.cost + mode.needs_crew * mode.work.mean_h * plant.maintenance.all_trades[mode.trade].labour_cost_per_h
 
 
 def salvage_value(lifetime: Lifetime) -> float:

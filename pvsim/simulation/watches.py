@@ -15,6 +15,7 @@ from simpy import Environment, Event
 from pvsim.conditions.laws import law_of
 from pvsim.physics.ageing import cycle_wear
 from pvsim.scenario.generators import Tank
+from pvsim.scenario.operation import FUEL
 from pvsim.scenario.reliability import PREVENTIVE_MODE, WEAR_MODE
 from pvsim.simulation.agenda import call_at
 from pvsim.simulation.components.component import Component
@@ -26,6 +27,7 @@ from pvsim.simulation.kernel import records as rec
 from pvsim.simulation.kernel.advance import SAME_INSTANT_H
 from pvsim.simulation.kernel.dispatch import NEGLIGIBLE
 from pvsim.simulation.maintenance.planner import Planner
+from pvsim.simulation.maintenance.shifts import Roads
 
 _REACHED = 2 * NEGLIGIBLE  # a little more than the kernel allows for, so that whatever halts it is acted on
 
@@ -151,16 +153,17 @@ class FuelWatch:
         self._order_at_l = rec.NOT_SET if tank.refill_below is None else tank.refill_below * tank.size_l
         self._delays = Draws(law_of(tank.delay), streams.stream("tank", "order"), expected_per_unit=100)
         self._is_ordered = False
+        self._roads = Roads(flow.plant.calendars[FUEL].closed_days(flow.days.pool_day))
         if period_h := tank.refill_every_h:
             count = int(fleet.type.horizon_h / period_h)
             lateness = Draws(law_of(tank.delay), streams.stream("tank", "round"), expected_per_unit=count)
             for number in range(1, count + 1):
-                call_at(env, number * period_h + lateness.next(), self._deliver, False)
+                call_at(env, self._roads.arrival_h(number * period_h + lateness.next()), self._deliver, False)
 
     def look(self) -> float:
         if not self._is_ordered and self._now["fuel_l"] <= self._order_at_l + _REACHED:
             self._is_ordered = True
-            call_at(self._env, self._env.now + self._delays.next(), self._deliver, True)
+            call_at(self._env, self._roads.arrival_h(self._env.now + self._delays.next()), self._deliver, True)
         self._now["fuel_limit_l"] = rec.NOT_SET if self._is_ordered else self._order_at_l
         return inf if self._order_at_l == rec.NOT_SET else 0.0
 

@@ -9,6 +9,7 @@ from pvsim.conditions.operating import OperatingConditions
 from pvsim.inputs.messages import counted, listed
 from pvsim.scenario.cec import cec_inverter
 from pvsim.scenario.equipment import PowerStage
+from pvsim.scenario.operation import SharedStore
 from pvsim.scenario.placement import array_path, as_built
 from pvsim.scenario.plant import PlantSettings
 from pvsim.scenario.reliability import MAIN_MODE
@@ -16,6 +17,7 @@ from pvsim.simulation.model import Plant
 from pvsim.simulation.salvage import known_lives
 from pvsim.studies.cost_doubts import cost_doubts
 from pvsim.studies.guarantee_doubts import guarantee_doubts
+from pvsim.studies.maintenance_doubts import maintenance_doubts, maintenance_notes
 from pvsim.year import DAYS_PER_YEAR, HOURS_PER_YEAR
 
 
@@ -28,6 +30,7 @@ def assumptions(conditions: OperatingConditions) -> Iterator[str]:
         not {"efficiency", "efficiency_curve", "cec"} & inverter.model_fields_set for inverter in inverters
     ):
         yield "An inverter with no `efficiency` is taken to be lossless; real ones lose 1% to 4%."
+    yield from maintenance_notes(conditions)
 
 
 def account_notes(plant: Plant) -> Iterator[str]:
@@ -46,6 +49,7 @@ def account_notes(plant: Plant) -> Iterator[str]:
 
 def doubts(conditions: OperatingConditions, plant: Plant) -> Iterator[str]:
     yield from _about_components(plant)
+    yield from maintenance_doubts(conditions, plant)
     yield from _about_idle_keys(plant)
     yield from _about_record(plant)
     yield from _about_weather(conditions, plant)
@@ -71,14 +75,8 @@ def about_islanding(settings: PlantSettings) -> Iterator[str]:
 
 
 def _about_components(plant: Plant) -> Iterator[str]:
-    work_h = 0.0
-    batched = plant.maintenance.batch.kinds if plant.maintenance.batch else ()
     for group, mode in plant.modes:
         where, repair_h = f"{group.path} ({mode.name})", mode.work.mean_h
-        if mode.needs_crew and repair_h < inf:
-            work_h += group.expected_jobs_of(mode) * (
-                repair_h + plant.maintenance.travel_time_h * (group.kind not in batched)
-            )
         if mode.life is None:
             continue
         speed = 1.0 if mode.stress is None else float(mode.stress[:, 24].mean()) / 24
@@ -87,17 +85,13 @@ def _about_components(plant: Plant) -> Iterator[str]:
             yield f"{where}: the mean repair, {repair_h:,.0f} h, is longer than the mean life, {life_h:,.0f} h."
         elif life_h < 168 and group.kind != "grid":
             yield f"{where}: the mean life is only {life_h:.3g} h. Check its unit."
-    if plant.maintenance.crews:
-        on_duty = 1.0 if plant.working_hours is None else plant.working_hours.mean()
-        load = work_h / (plant.maintenance.crews * on_duty * plant.horizon_h)
-        if load > 1:
-            yield f"The work would take {load:.0%} of the crews' hours. Repair times should count hands-on time only."
 
 
 def _about_idle_keys(plant: Plant) -> Iterator[str]:
     """Keys that are valid, and that nothing in this plant makes use of."""
     for group in plant.groups:
-        if MAIN_MODE in group.stores and not any(mode.store == MAIN_MODE for mode in group.modes):
+        own_store = MAIN_MODE in group.stores and not isinstance(group.stores[MAIN_MODE], SharedStore)
+        if own_store and not any(mode.store == MAIN_MODE for mode in group.modes):
             yield (
                 f"{group.path}.spares: no job takes these parts. They serve the component's own `repair`, and any work "
                 "with `replace: true`; a mode with a repair of its own needs `spares` of its own."

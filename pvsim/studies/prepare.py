@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterator
 
+from pvsim.conditions.calendars import make_calendars
 from pvsim.conditions.operating import OperatingConditions
 from pvsim.errors import InputError, Problem
 from pvsim.execution.prepared import Prepared
@@ -62,6 +63,8 @@ def build(scenario: Scenario, reader: Reader) -> tuple[Plant, OperatingCondition
     for position, plugin in enumerate(scenario.settings.policies):
         with collecting(problems, scenario, f"policies.{position}"):
             policies.append(make_policy(plugin, conditions))
+    with collecting(problems, scenario, "maintenance"):
+        calendars = make_calendars(conditions)
     if problems:
         raise InputError(*problems)
 
@@ -72,6 +75,7 @@ def build(scenario: Scenario, reader: Reader) -> tuple[Plant, OperatingCondition
         groups,
         sorted({each.kind for each in named_placements(scenario.settings)}),
         policies,
+        calendars,
         lambda array, angle: reader.exposure(array, conditions.weather, angle),
     )
     _refuse_too_many_jobs(scenario, plant)

@@ -1,12 +1,13 @@
 """The engine beside a plain model of the manual's maintenance rules, job for job."""
 
+import functools
 import math
 import os
 
 import numpy as np
 import plain_maintenance
 import pytest
-from random_maintenance import as_scenario, random_plant
+from random_maintenance import DEFECTIVE_SHARE, as_scenario, random_plant
 
 import pvsim
 from pvsim.results.history import event_log
@@ -38,6 +39,20 @@ def storm_hits(plant):
             )
 
 
+def defects(plant):
+    """So is which units have a defect."""
+    streams, keys = RandomStreams(plant.seed, 0), {group.path: group.keys for group in plant.groups}
+
+    @functools.cache
+    def is_defective(path, unit, mode, replacements):
+        if not replacements:
+            return uniforms(streams.stream(path, mode, "weak"), keys[path])[unit, 0] < DEFECTIVE_SHARE
+        stream = streams.stream(path, mode, "weak replacement")
+        return 1 - uniforms(stream, keys[path], replacements - 1)[unit, 0] < DEFECTIVE_SHARE
+
+    return is_defective
+
+
 def engine_jobs(plant):
     log = event_log(simulate(plant, 0))
     log[COLUMNS[3:]] = log[COLUMNS[3:]].where(log[COLUMNS[3:]] < HOURS)
@@ -46,10 +61,11 @@ def engine_jobs(plant):
     return [(*row[:3], *(-1 if math.isnan(each) else each for each in row[3:])) for row in rows]
 
 
-def plain_jobs(plain, hits):
-    for job in plain_maintenance.simulate(plain, HOURS, hits):
+def plain_jobs(plain, plant):
+    for job in plain_maintenance.simulate(plain, HOURS, list(storm_hits(plant)), defects(plant)):
         stamps = (-1 if each is None else each for each in (job.opened, job.found, job.ready, job.started, job.closed))
-        yield job.path, job.n, job.mode["name"], *stamps, job.down, job.trips * (job.closed is not None)
+        call_outs_cost = job.trips * job.trade.cost * (job.closed is not None and not job.covered)
+        yield job.path, job.n, job.mode["name"], *stamps, job.down, call_outs_cost
 
 
 @pytest.mark.parametrize("first", range(0, PLANTS, 100))
@@ -61,8 +77,7 @@ def test_every_job_has_the_times_of_the_plain_model(first, monkeypatch):
         plain = random_plant(seed)
         plant = prepare(pvsim.load_scenario(as_scenario(plain))).plant
         got, expected = (
-            sorted(jobs, key=lambda job: (job[3], job))
-            for jobs in (engine_jobs(plant), plain_jobs(plain, list(storm_hits(plant))))
+            sorted(jobs, key=lambda job: (job[3], job)) for jobs in (engine_jobs(plant), plain_jobs(plain, plant))
         )
         assert got == expected, f"plant {seed}"
         count += len(got)

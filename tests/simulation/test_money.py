@@ -117,7 +117,7 @@ def test_renewable_share_and_co2():
 
 def test_a_shift_may_start_at_24_00():
     shift = {"start_hour": "24:00", "end_hour": 8, "days": "mon"}
-    hours = lifetime(plant(maintenance={"shift": shift})).plant.working_hours
+    hours = lifetime(plant(maintenance={"shift": shift})).plant.calendars["default"].working_hours
     assert np.flatnonzero(hours[:168]).tolist() == list(range(8))
 
 

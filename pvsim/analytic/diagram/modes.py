@@ -16,7 +16,7 @@ from pvsim.floats import Floats
 from pvsim.physics.laws import Fixed
 from pvsim.scenario.placement import Placement, placements
 from pvsim.scenario.plant import PlantSettings
-from pvsim.scenario.reliability import MAIN_MODE, Mode, failure_key
+from pvsim.scenario.reliability import MAIN_MODE, Detection, Mode, failure_key
 from pvsim.year import HOURS_PER_YEAR
 
 Omission = tuple[str, str]  # a key of the scenario, and what is assumed in its place
@@ -38,6 +38,20 @@ class SolvedMode:
     brackets: Mapping[Omission, tuple[SolvedMode, SolvedMode]] = field(default_factory=dict)
 
 
+def detection_of(mode: Mode, placement: Placement, plant: PlantSettings) -> tuple[Detection | None, list[str]]:
+    """The mode's detection, and the surveys that it leaves out.
+
+    Only one round can be solved: the mode's own inspection, or else the survey that finds a fault soonest.
+    """
+    detection, surveys = mode.detection or placement.settings.detection, plant.maintenance.surveys_of(placement.kind)
+    if detection is None or not surveys:
+        return detection, []
+    if not detection.inspect_every_h:
+        every_h, chance = surveys.pop(min(surveys, key=lambda name: surveys[name][0] * (1 / surveys[name][1] - 0.5)))
+        detection = detection.model_copy(update={"inspect_every_h": every_h, "probability": chance})
+    return detection, list(surveys)
+
+
 class ModeSolver:
     """`speed` is the stress factor in each hour of the lifetime."""
 
@@ -46,12 +60,13 @@ class ModeSolver:
         assert repair is not None  # The schema sees to it.
         self._name, self._mode, self._speed, self._placement, self._plant = name, mode, speed, placement, plant
         self._life, self._repair, self._share = law_of(mode.failure), law_of(repair), float(mode.failure.share)
-        self._travel_h = plant.maintenance.travel_time_h if placement.needs_crew(repair) else 0.0
+        crew = plant.maintenance.all_trades[plant.maintenance.trade_for(placement.kind, repair.trade)]
+        self._travel_h = crew.response_time_h + crew.travel_time_h if placement.needs_crew(repair) else 0.0
         # A weakness of the first batch is gone once a unit has been replaced.
         self._recurs = self._share == 1 or not repair.replace
         self._mean_speed, self._daily_speed = float(speed.mean()), speed.reshape(-1, 24).mean(axis=1)
         self._life_h = self._life.mean_h / self._mean_speed
-        self._detection = mode.detection or placement.settings.detection
+        self._detection = detection_of(mode, placement, plant)[0]
         owner = f".modes.{name}" if name != MAIN_MODE and mode.detection else ""
         self._detection_key = f"{placement.path}{owner}.detection"
         self.is_repaired = math.isfinite(self._repair.mean_h)
@@ -142,8 +157,10 @@ def _with_threshold(without: SolvedMode, at_once: SolvedMode, threshold: Thresho
 
 def _common_interval_s(plant: PlantSettings) -> int:
     """The time after which all of the plant's inspections coincide again."""
-    components = [each.settings for each in placements(plant)]
-    detections = [each.detection for each in components]
-    detections += [mode.detection for each in components for mode in each.modes.values()]
+    placed = placements(plant)
+    detections = [each.settings.detection for each in placed]
+    detections += [
+        detection_of(mode, each, plant)[0] for each in placed for mode in each.settings.failure_modes().values()
+    ]
     intervals_h = [each.inspect_every_h for each in detections if each and each.inspect_every_h]
     return math.lcm(*map(inspections.whole_seconds, intervals_h))

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from pvsim.analytic.diagram.modes import Omission
+from pvsim.analytic.diagram.modes import Omission, detection_of
 from pvsim.climate.variability import Variability
 from pvsim.scenario.distributions import DrawnShare
 from pvsim.scenario.equipment import Module, PowerStage
+from pvsim.scenario.operation import DEFAULT_TRADE, Maintenance
 from pvsim.scenario.placement import Placement, array_path
 from pvsim.scenario.plant import PlantSettings
 from pvsim.scenario.reliability import MAIN_MODE
@@ -29,8 +30,7 @@ def left_out(plant: PlantSettings, placed: Sequence[Placement], variability: Var
         ("generator", generator, "no set runs, fails, fails to start or needs fuel; only PV counts"),
         ("generator.others", generator and generator.others, "these sets never run"),
         ("inverter.forms_grid", needs_forming, "arrays with their own inverters run whatever else is down"),
-        ("maintenance.crews", maintenance.crews, "a crew is always free"),
-        ("maintenance.shift", maintenance.shift, "work goes on at any hour"),
+        *_of_trades(maintenance),
         ("maintenance.batch", maintenance.batch, "no job waits for others"),
         ("policies", plant.policies, "they do nothing"),
         ("weather", variability.weather_is_random, "one even sample of its years stands for all lifetimes"),
@@ -39,10 +39,12 @@ def left_out(plant: PlantSettings, placed: Sequence[Placement], variability: Var
     ):
         if present:
             found.append((key, instead))
+    found += [(f"maintenance.no_work.{name}", "no day is closed") for name in maintenance.no_work]
+    found += [(f"maintenance.stores.{name}", "a part is always at hand") for name in maintenance.stores]
     found += [(f"events.{name}", "it never happens") for name in plant.events]
     for placement in placed:
         if placement.level not in OUTSIDE_DIAGRAM:
-            found += _of_component(placement)
+            found += _of_component(placement, plant)
         elif placement.level == "tracker" and (placement.settings.failure_modes() or placement.settings.preventive):
             found.append((placement.path, "it never sticks"))
         elif placement.level == "battery":
@@ -55,7 +57,14 @@ def left_out(plant: PlantSettings, placed: Sequence[Placement], variability: Var
     return list(dict.fromkeys(found))
 
 
-def _of_component(placement: Placement) -> Iterator[Omission]:
+def _of_trades(maintenance: Maintenance) -> Iterator[tuple[str, object, str]]:
+    for name, trade in maintenance.all_trades.items():
+        path = "maintenance" if name == DEFAULT_TRADE else f"maintenance.trades.{name}"
+        yield f"{path}.crews", trade.crews, "a crew is always free"
+        yield f"{path}.shift", trade.shift, "work goes on at any hour"
+
+
+def _of_component(placement: Placement, plant: PlantSettings) -> Iterator[Omission]:
     component, modes = placement.settings, placement.settings.failure_modes()
     if isinstance(component, PowerStage) and placement.array is None:
         curve = "cec" if getattr(component, "cec", None) else "efficiency_curve" if component.efficiency_curve else ""
@@ -76,6 +85,10 @@ def _of_component(placement: Placement) -> Iterator[Omission]:
             yield spares, "a part is always at hand"
         work = mode.repair or component.repair
         assert work is not None
+        if mode.failure.in_replacements and mode.failure.share < 1 and (work.replace or len(modes) > 1):
+            yield f"{own}.failure.in_replacements", "no replacement has the weakness"
+        for survey in detection_of(mode, placement, plant)[1]:
+            yield f"maintenance.surveys.{survey}", "it finds no fault that an inspection or another survey looks for"
         if work.restores < 1 and mode.failure.distribution != "exponential":
             yield f"{repair}.restores", "each repair is as good as new"
         if work.replace and (len(modes) > 1 or (isinstance(component, Module) and component.degradation_per_year)):

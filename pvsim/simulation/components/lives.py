@@ -73,9 +73,10 @@ class Lives:
             self.restore(mode, mode.restores)
 
     def replace(self) -> None:
-        """A new unit, which has none of the first batch's defects."""
+        """A new unit, which has a defect of the first batch only if replacements have it too, and then by chance."""
         for slot, mode in enumerate(self._modes):
-            self._ages[slot], self._left[slot] = 0.0, mode.lives.next(self._unit) if mode.defective is None else inf
+            has_it = mode.defective is None or (mode.later_defects and mode.later_defects.next(self._unit) < 1)
+            self._ages[slot], self._left[slot] = 0.0, mode.lives.next(self._unit) if has_it else inf
 
     def service(self, share: float) -> None:
         """Restore every mode that has not failed."""

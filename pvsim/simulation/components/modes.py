@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from math import inf
+from math import inf, log1p
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pvsim.physics.laws import Faster, Fixed, plant_factor
+from pvsim.physics.laws import Faster, Fixed, Weibull, plant_factor
 from pvsim.simulation.components.clock import Clock
 from pvsim.simulation.components.draws import ONE_UNIT, Draws, RandomStreams, uniforms
 from pvsim.simulation.model import Plant
@@ -43,6 +43,11 @@ class LiveMode:
         # Which of the first units have this defect, if not all do.
         has_share = mode.cause == "failure" and mode.share < 1
         self.defective = uniforms(stream("weak"), group.keys)[:, 0] < mode.share if has_share else None
+        # A replacement has it too if its number from here is below 1.
+        self.later_defects = None
+        if has_share and mode.in_replacements and mode.share:
+            law = Weibull(1.0, -1 / log1p(-mode.share))
+            self.later_defects = Draws(law, stream("weak replacement"), group.keys, jobs_per_unit)
         losses = mode.drawn_loss
         self.derates = Draws(losses, stream("derate"), group.keys, mode.expected_per_unit) if losses else None
         self.drawn_losses: dict[int, float] = {}  # by unit, of its latest fault

@@ -6,45 +6,57 @@ from collections.abc import Callable
 from math import inf
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from simpy import Environment
 
 from pvsim.conditions.laws import law_of
+from pvsim.scenario.operation import SPARES
 from pvsim.scenario.reliability import PREVENTIVE_MODE
 from pvsim.simulation.agenda import call_at, call_last, is_alone
 from pvsim.simulation.components.component import Component
 from pvsim.simulation.components.draws import Draws, RandomStreams
 from pvsim.simulation.components.modes import LiveMode
-from pvsim.simulation.maintenance.crews import Crews
 from pvsim.simulation.maintenance.detection import Detector
 from pvsim.simulation.maintenance.jobs import CLOSED, HIDDEN, IN_WORK, KNOWN, READY, Asset, Job, JobLog
 from pvsim.simulation.maintenance.permits import Forecast, Permits, needs_permits
-from pvsim.simulation.maintenance.shifts import Shifts
+from pvsim.simulation.maintenance.shifts import Roads
 from pvsim.simulation.maintenance.spares import Store
-from pvsim.simulation.model import Group, Plant
+from pvsim.simulation.maintenance.trades import Trades
+from pvsim.simulation.model import Group, Plant, StoreKey
 
 
 class Backlog:
     def __init__(
-        self, env: Environment, plant: Plant, streams: RandomStreams, forecast: Forecast, settle: Callable[..., None]
+        self,
+        env: Environment,
+        plant: Plant,
+        streams: RandomStreams,
+        forecast: Forecast,
+        pool_day: NDArray[np.int64],
+        settle: Callable[..., None],
     ) -> None:
         """`settle` works through the lists at the end of this method, and clears `will_settle`."""
         self.env, self._settle, self._horizon_h = env, settle, plant.horizon_h
         self.log = JobLog()
         self.permits = Permits(plant, forecast, self._retry_permits) if needs_permits(plant) else None
-        if plant.working_hours is not None and "shifts" not in plant.kept:
-            plant.kept["shifts"] = Shifts(plant.working_hours, plant.years)
-        self.crews = Crews(env, plant.maintenance, plant.kept.get("shifts"), self.permits, self._attend)
+        self.trades = Trades(env, plant, pool_day, forecast, self.permits, self._attend)
+        self.crews_of = [self.trades.crews[mode.trade] for _, mode in plant.modes]
         self.detectors: dict[tuple[Group, str], Detector] = {}
-        self.stores: dict[tuple[Group, str], Store] = {}
+        self.stores: dict[StoreKey, Store] = {}  # a shared one only under its keeper
         for group in plant.groups:
             for name, detection in group.detections.items():
-                self.detectors[group, name] = Detector(streams, group, name, detection)
-            for name, spares in group.stores.items():
-                stream = streams.stream(group.path, name, "lead time")
-                lead_times = Draws(law_of(spares.lead_time), stream, expected_per_unit=group.expected_jobs)
-                self.stores[group, name] = Store(env, spares, lead_times, self._note_store)
+                self.detectors[group, name] = Detector(
+                    streams, group, name, detection, plant.maintenance.surveys_of(group.kind)
+                )
+        roads = Roads(plant.calendars[SPARES].closed_days(pool_day))
+        for group, name in dict.fromkeys(plant.store_keepers.values()):
+            spares = group.stores[name]
+            stream = streams.stream(group.path, name, "lead time")
+            lead_times = Draws(law_of(spares.lead_time), stream, expected_per_unit=group.expected_jobs)
+            self.stores[group, name] = Store(env, spares, lead_times, roads, self._note_store)
         self.detector_of = [self.detectors.get((group, mode.detection or "")) for group, mode in plant.modes]
-        self.store_of = [self.stores.get((group, mode.store or "")) for group, mode in plant.modes]
+        self.store_of = [self.stores[key] if (key := plant.store_of(*each)) else None for each in plant.modes]
         self.assets: dict[Component, Asset] = {}
         self._lets_go = not plant.policies
         self.refused: dict[Asset, None] = {}  # units with a job that needs no crew and had no permit
@@ -81,14 +93,15 @@ class Backlog:
     def make_ready(self, job: Job) -> None:
         job.stage, job.part_ready_h = READY, self.env.now
         if job.mode.needs_crew:
-            self.crews.call(job)
+            self.crews_of[job.mode.number].call(job)
         else:
             self.attended[job.asset] = None
 
     def give_up_part(self, job: Job) -> bool:
-        if self.crews.is_bound_for(job.asset):
+        crews = self.crews_of[job.mode.number]
+        if job.asset in crews.trips:
             return False
-        self.crews.withdraw(job)
+        crews.withdraw(job)
         job.stage, job.part_ready_h = KNOWN, inf
         return True
 
@@ -103,7 +116,7 @@ class Backlog:
         group = job.mode.group
         job.can_wait, job.stake_kw = False, group.power_at_stake_kw * group.size_of(job.unit)
         if job.stage is READY and job.mode.needs_crew:
-            self.crews.call_again(job)
+            self.crews_of[job.mode.number].call_again(job)
         elif job.stage is KNOWN and (store := self.store_of[job.mode.number]):
             store.queue(job)
             self.stores_changed[store] = None
@@ -115,11 +128,11 @@ class Backlog:
             if detector := self.detector_of[number]:
                 detector.forget(job)
         elif job.stage is not IN_WORK and job.mode.repairable:
-            self.crews.withdraw(job)
+            self.crews_of[number].withdraw(job)
             if store := self.store_of[number]:
                 store.withdraw(job)
                 self.stores_changed[store] = None
-            if self.crews.is_bound_for(asset):
+            if self.trades.any_bound_for(asset):
                 self.attended[asset] = None
         job.stage, job.closed_h = CLOSED, now
         del asset.jobs[job.mode]
@@ -160,10 +173,10 @@ class Backlog:
         self.settle_soon()
 
     def _retry_permits(self) -> None:
-        self.crews.retry_permits()
+        self.trades.retry_permits()
         if self.refused or self.standing_by:
             self.attended |= self.refused | self.standing_by
             self.refused.clear()
             self.standing_by.clear()
-        if self.attended or self.crews.has_news:
+        if self.attended or self.trades.has_news:
             self.settle_soon()

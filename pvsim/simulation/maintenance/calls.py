@@ -15,9 +15,13 @@ from pvsim.simulation.agenda import call_at, instant
 from pvsim.simulation.components.modes import LiveMode
 from pvsim.simulation.maintenance.detection import next_multiple_h
 from pvsim.simulation.maintenance.jobs import Job
+from pvsim.simulation.maintenance.losses import NOTHING, Losses, Weighing
 
 Key = tuple[Any, ...]  # it sorts by urgency, and ends in the job or, for the visit, in None
 Lane = tuple[LiveMode, bool]
+
+# Each job that is weighed takes a forecast. So of a lane, only so many that lose something are, and so many in all.
+_MOST_LOSING, _MOST_WEIGHED = 16, 64
 
 
 def lane_of(job: Job) -> Lane:
@@ -26,10 +30,13 @@ def lane_of(job: Job) -> Lane:
 
 
 class Calls:
-    def __init__(self, env: Environment, settings: Maintenance, wake: Callable[[Event], None]) -> None:
-        """`wake` is called at the time of a planned visit."""
+    def __init__(
+        self, env: Environment, settings: Maintenance, losses: Losses | None, wake: Callable[[Event], None]
+    ) -> None:
+        """`wake` is called at the time of a planned visit. Given `losses`, they go before the power at stake."""
+        self._losses = losses
         self._env, self._batch, self._wake = env, settings.batch, wake
-        self._by_lost_power = settings.priority == "lost_power"
+        self._by_lost_power = settings.priority != "first_come"
         self.batched_kinds = settings.batch.kinds if settings.batch else ()
         self.new: list[Job] = []  # not yet among the waiting
         self.waiting: dict[Job, Key] = {}
@@ -64,9 +71,11 @@ class Calls:
 
     def most_urgent(self, passed_over: Container[Lane | None]) -> Key | None:
         """Of the lanes that are not passed over, and of the visit unless None is."""
+        if self._losses and len(self.waiting) > 1:
+            return self._losing_most(Weighing(self._losses, self.waiting), passed_over)
         best = None
         if self.visit_called_h < inf and None not in passed_over:
-            best = (*self._urgency(sum(job.stake_kw for job in self._batched), self.visit_called_h), -1, None)
+            best = self._visit()
         for lane in list(self._lanes):
             if lane not in passed_over and (key := self._head(lane)) and (best is None or key < best):
                 best = key
@@ -82,6 +91,35 @@ class Calls:
         self._line_up()
         stops = [(mode, False) for mode, can_wait in self._lanes if not can_wait and mode.loss in (0, 1)]
         return any(key and key[-1].stake_kw > max(job.stake_kw for job in jobs) for key in map(self._head, stops))
+
+    def _visit(self) -> Key:
+        return *self._urgency(sum(job.stake_kw for job in self._batched), self.visit_called_h), -1, None
+
+    def _losing_most(self, weighing: Weighing, passed_over: Container[Lane | None]) -> Key | None:
+        keys: list[Key] = []
+        if self.visit_called_h < inf and None not in passed_over:
+            keys.append((weighing.urgency(self._batched), *self._visit()))
+        for lane in [lane for lane in self._lanes if lane not in passed_over]:
+            keys += self._weigh_lane(lane, weighing)
+        return min(keys, default=None)
+
+    def _weigh_lane(self, lane: Lane, weighing: Weighing) -> list[Key]:
+        """In a lane too long to weigh whole, those that lose nothing go to the back, so that the others get a look."""
+        heap, losing = self._lanes[lane], 0
+        weighed: list[Key] = []
+        while losing < _MOST_LOSING and len(weighed) < _MOST_WEIGHED and self._head(lane):
+            key = heappop(heap)
+            weighed.append((weighing.urgency([key[-1]]), *key))
+            losing += weighed[-1][0] != NOTHING
+        is_whole = not heap
+        for urgency, *rest in weighed:
+            job = rest[-1]
+            if urgency == NOTHING and job.stake_kw and not is_whole:
+                self.waiting[job] = (0.0, self._env.now, -1, -1, next(self._tickets), job)
+            heappush(heap, self.waiting[job])
+        if heap:
+            self._lanes[lane] = heap
+        return weighed
 
     def _urgency(self, stake_kw: float, since_h: float) -> tuple[float, float]:
         return (-stake_kw, since_h) if self._by_lost_power else (since_h, -stake_kw)

@@ -1,4 +1,4 @@
-"""Crews: which unit each goes to next, alone or in a batched visit, and when it may start."""
+"""The crews of one trade: which unit each goes to next, alone or in a batched visit, and when it may start."""
 
 from __future__ import annotations
 
@@ -13,8 +13,16 @@ from pvsim.scenario.operation import Maintenance
 from pvsim.simulation.agenda import call_at, instant
 from pvsim.simulation.maintenance.calls import Calls, Lane, lane_of
 from pvsim.simulation.maintenance.jobs import READY, Asset, Job
+from pvsim.simulation.maintenance.losses import Losses
 from pvsim.simulation.maintenance.permits import Permits
 from pvsim.simulation.maintenance.shifts import Shifts
+
+
+class Desk:
+    """What the trades share."""
+
+    def __init__(self) -> None:
+        self.has_news = False  # `dispatch` may find something to do
 
 
 class _Trip:
@@ -31,69 +39,75 @@ class Crews:
     def __init__(
         self,
         env: Environment,
+        trade: str,
         settings: Maintenance,
         shifts: Shifts | None,
         permits: Permits | None,
+        losses: Losses | None,
+        desk: Desk,
         attend: Callable[[Asset | None], None],
     ) -> None:
         """`attend` is told of a unit at which a crew stands, or with None that `dispatch` has something to do."""
         self._env, self._shifts, self._permits, self._attend = env, shifts, permits, attend
-        self._travel_h, self._free = float(settings.travel_time_h), settings.crews or inf
-        self.has_news = False  # `dispatch` may find something to do
-        self._calls = Calls(env, settings, self._wake)
+        self.trade, self._desk, terms = trade, desk, settings.all_trades[trade]
+        self._travel_h, self._response_h = float(terms.travel_time_h), float(terms.response_time_h)
+        self._free = terms.crews or inf
+        self._calls = Calls(env, settings, losses, self._wake)
         self._has_rules = bool(settings.batch or shifts or permits)
         self._refused: set[Lane] = set()  # the job at their head waits for a permit, and the rest keep their turn
-        self._trips: dict[Asset, _Trip] = {}
+        self.trips: dict[Asset, _Trip] = {}
         self._idle: dict[Asset, None] = {}  # units at which a crew was last seen waiting for its next shift
-        self._put_off: dict[Job, None] = {}  # until another party's work on their unit is nearly done
+        self._put_off: dict[Job, None] = {}  # for the response time, or until others' work on their unit is nearly done
         self._next_shift_h = inf
 
     def delays(self, kind: str) -> bool:
         """Whether a job on this kind of component can ever have to wait for a crew. Ask before any sets out."""
-        return bool(self._free < inf or self._shifts or self._travel_h or kind in self._calls.batched_kinds)
+        takes_time = self._travel_h or self._response_h
+        return bool(self._free < inf or self._shifts or takes_time or kind in self._calls.batched_kinds)
 
     def call(self, job: Job) -> None:
         """Ask for a crew for a job that has its part. One that is already bound for the unit does this job too."""
-        if job.asset in self._trips:
+        if job.asset in self.trips:
             self._attend(job.asset)
-        elif job.asset.free_h and job.asset.free_h > self._env.now:
+        elif (job.asset.free_h or self._response_h) and (earliest_h := self._earliest_h(job)) > self._env.now:
             self._put_off[job] = None
-            call_at(self._env, job.asset.free_h, self._end_put_off, job)
+            call_at(self._env, earliest_h, self._end_put_off, job)
         else:
             self._calls.new.append(job)
-            self.has_news = True
+            self._desk.has_news = True
 
     def withdraw(self, job: Job) -> None:
         self._put_off.pop(job, None)
         if self._calls.withdraw(job):
-            self.has_news = True
+            self._desk.has_news = True
 
     def call_again(self, job: Job) -> None:
         """For a job that has asked for a crew, when its urgency or the earliest time to set out has changed."""
         self.withdraw(job)
         self.call(job)
 
-    def keep_away(self, asset: Asset, end_h: float) -> None:
-        """Another party works on the unit until then. No crew is tied up there for longer than a trip would take."""
-        asset.free_h = instant(end_h - self._travel_h)
-        if asset.free_h <= self._env.now:
+    def is_kept_away(self, asset: Asset) -> bool:
+        """No crew is tied up by the work of another party or trade for longer than a trip would take."""
+        return self._kept_away_until_h(asset) > self._env.now
+
+    def keep_away(self, asset: Asset) -> None:
+        """Work has started on the unit, which may be another's."""
+        if not self.is_kept_away(asset):
             return
-        if asset in self._trips:
+        if asset in self.trips:
             self._attend(asset)
         elif len(asset.jobs) > 1:
-            for job in _needing_crew(asset):
+            for job in self._own_jobs(asset):
                 self.call_again(job)
 
     def retry_permits(self) -> None:
-        self.has_news = self.has_news or bool(self._refused)
+        if self._refused:
+            self._desk.has_news = True
         self._refused.clear()
-
-    def is_bound_for(self, asset: Asset) -> bool:
-        return asset in self._trips
 
     def is_at(self, asset: Asset) -> bool:
         """Whether a crew stands at the unit, on duty. One that is off duty is back there when its next shift starts."""
-        trip = self._trips.get(asset)
+        trip = self.trips.get(asset)
         if trip is None or not trip.arrived or trip.assets[0] is not asset:
             return False
         return self._shifts is None or not self.stays_overnight(asset, 0.0, 0.0)
@@ -108,7 +122,7 @@ class Crews:
     def is_needed_elsewhere(self, asset: Asset, jobs: list[Job]) -> bool:
         """Whether the crew at the unit, which must leave these jobs to its next shift, should see to a stop instead."""
         assert self._shifts is not None
-        if len(self._trips[asset].assets) > 1 or self._shifts.left_h(self._env.now) <= 0:
+        if len(self.trips[asset].assets) > 1 or self._shifts.left_h(self._env.now) <= 0:
             return False
         self._idle[asset] = None
         return not self._free and self._calls.has_stop_ahead_of(jobs)
@@ -118,16 +132,16 @@ class Crews:
 
     def start(self, job: Job) -> float:
         """The crew at the unit starts on this job. Returns when it will be done."""
-        trip = self._trips[job.asset]
+        trip = self.trips[job.asset]
         job.crew_ready_h = max(trip.free_h, job.part_ready_h)
         trip.free_h = self.end_h(self._env.now, job.work_h)
         return trip.free_h
 
     def leave(self, asset: Asset) -> None:
         """The crew has nothing more that it may do at this unit. Jobs that are left ask for another."""
-        trip = self._trips.pop(asset)
+        trip = self.trips.pop(asset)
         if asset.jobs:
-            for job in _needing_crew(asset):
+            for job in self._own_jobs(asset):
                 job.crew_ready_h = inf
                 self.call(job)
                 if job.mode.group.kind in self._calls.batched_kinds and job not in self._put_off:
@@ -138,18 +152,20 @@ class Crews:
             self._attend(trip.assets[0])
         else:
             self._free += 1
-            self.has_news = self.has_news or bool(self._calls.waiting)
+            if self._calls.waiting:
+                self._desk.has_news = True
 
     def dispatch(self) -> None:
         """Send each free crew to the most urgent unit, or on the visit."""
         calls = self._calls
         if len(calls.new) == 1 and self._free and not (calls.waiting or self._has_rules):
-            job, self.has_news = calls.new.pop(), False  # the usual case, with nothing to choose
+            job = calls.new.pop()  # the usual case, with nothing to choose
             self._send(job, [job.asset])
             return
         calls.take_in()
         if self._shifts and self._shifts.left_h(self._env.now) <= 0:
-            self._wake_at_next_shift()
+            if calls.waiting:
+                self._wake_at_next_shift()
         else:
             passed_over: set[Lane | None] = {*self._refused}  # None is the visit
             while self._free and calls.waiting and (key := calls.most_urgent(passed_over)):
@@ -166,7 +182,20 @@ class Crews:
                     self._send(job, [job.asset])
             while self._idle and not self._free:
                 self._attend(self._idle.popitem()[0])
-        self.has_news = False
+
+    def _own_jobs(self, asset: Asset) -> list[Job]:
+        ready = (job for job in asset.jobs.values() if job.stage is READY and job.mode.needs_crew)
+        return [job for job in ready if job.mode.terms.trade == self.trade]
+
+    def _kept_away_until_h(self, asset: Asset) -> float:
+        if not asset.free_h or asset.held_by == self.trade:
+            return 0.0
+        return instant(asset.free_h - self._travel_h) if asset.free_h < inf else inf
+
+    def _earliest_h(self, job: Job) -> float:
+        """When a crew may set out for it."""
+        answered_h = instant(job.part_ready_h + self._response_h) if self._response_h else 0.0
+        return max(answered_h, self._kept_away_until_h(job.asset))
 
     def _can_finish_today(self, job: Job) -> bool:
         if self._shifts is None or job.asset.is_known_down:
@@ -196,9 +225,10 @@ class Crews:
         trip = _Trip(assets, now)
         self._free -= 1
         for asset in trip.assets:
-            self._trips[asset] = trip
-            if self._calls.waiting:
+            self.trips[asset] = trip
+            if self._calls.waiting or self._put_off:
                 for job in asset.jobs.values():
+                    self._put_off.pop(job, None)
                     self._calls.withdraw(job)
         if self._travel_h:
             call_at(self._env, self.end_h(now, self._travel_h), self._arrive, trip)
@@ -227,9 +257,5 @@ class Crews:
             call_at(self._env, start_h, self._wake)
 
     def _wake(self, _: Event) -> None:
-        self.has_news = True
+        self._desk.has_news = True
         self._attend(None)
-
-
-def _needing_crew(asset: Asset) -> list[Job]:
-    return [job for job in asset.jobs.values() if job.stage is READY and job.mode.needs_crew]

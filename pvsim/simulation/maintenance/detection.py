@@ -18,31 +18,40 @@ def next_multiple_h(now: float, period_h: float, skipped: int = 0) -> float:
     return (max(math.ceil((now - ROUNDING_H) / period_h), 1) + skipped) * period_h
 
 
+Surveys = dict[str, tuple[float, float]]  # see `Maintenance.surveys_of`
+
+
 class Detector:
     """Watches the units of one group. Inspections need no events of their own: a fault works out which one finds it."""
 
-    def __init__(self, streams: RandomStreams, group: Group, name: str, settings: Detection) -> None:
+    def __init__(self, streams: RandomStreams, group: Group, name: str, settings: Detection, surveys: Surveys) -> None:
         self._group, self._settings = group, settings
         expected = sum(mode.expected_per_unit for mode in group.modes if mode.detection == name)
-        self._delays = self._misses = None
+        self._delays = None
         if settings.delay:
             stream = streams.stream(group.path, name, "delay")
             self._delays = Draws(law_of(settings.delay), stream, group.keys, expected)
-        if settings.probability < 1:
-            # The whole part of an exponential number is geometric.
-            law = Weibull(1.0, -1 / math.log1p(-settings.probability))
-            self._misses = Draws(law, streams.stream(group.path, name, "misses"), group.keys, expected)
-        self.draws = [draws for draws in (self._delays, self._misses) if draws]
+        rounds: dict[tuple[str, ...], tuple[float, float]] = {("survey", key): each for key, each in surveys.items()}
+        if settings.inspect_every_h:
+            rounds[()] = settings.inspect_every_h, settings.probability
+        self._rounds: list[tuple[float, Draws | None]] = []  # the interval of each, and how many miss a fault
+        for purpose, (period_h, chance) in rounds.items():
+            misses = None
+            if chance < 1:
+                # The whole part of an exponential number is geometric.
+                law = Weibull(1.0, -1 / math.log1p(-chance))
+                misses = Draws(law, streams.stream(group.path, name, "misses", *purpose), group.keys, expected)
+            self._rounds.append((period_h, misses))
+        self.draws = [draws for draws in (self._delays, *(misses for _, misses in self._rounds)) if draws]
         self._hidden: dict[int, list[Job]] = {}  # by run of units in series
         self._lost_runs = 0.0
 
     def watch(self, job: Job) -> float:
-        """Take in a new fault. Returns when the delay or an inspection would find it."""
+        """Take in a new fault. Returns when the delay, an inspection or a survey would find it."""
         self._note(job, hidden=True)
         found_h = job.opened_h + self._delays.next(job.unit) if self._delays else math.inf
-        if period_h := self._settings.inspect_every_h:
-            misses = int(self._misses.next(job.unit)) if self._misses else 0
-            found_h = min(found_h, next_multiple_h(job.opened_h, period_h, misses))
+        for period_h, misses in self._rounds:
+            found_h = min(found_h, next_multiple_h(job.opened_h, period_h, int(misses.next(job.unit)) if misses else 0))
         return found_h
 
     def forget(self, job: Job) -> None:

@@ -33,7 +33,7 @@ HIDDEN, KNOWN, READY, IN_WORK, CLOSED = Stage
 class Asset:
     """A unit as the maintenance planner sees it."""
 
-    __slots__ = ("component", "down_for", "free_h", "jobs", "new_h", "replaced_h", "waiting")
+    __slots__ = ("component", "down_for", "free_h", "held_by", "jobs", "new_h", "replaced_h", "waiting")
 
     def __init__(self, component: Component) -> None:
         self.component = component
@@ -42,7 +42,9 @@ class Asset:
         self.down_for: Job | None = None  # the job that the unit's downtime is charged to
         self.new_h = 0.0  # when its age for planned work was zero
         self.replaced_h = -inf
-        self.free_h = 0.0  # no crew sets out before this, as it would find another party at work
+        # When the work ends that keeps other crews away, and whose it is: a trade's, or with None another party's.
+        self.free_h = 0.0
+        self.held_by: str | None = None
 
     @property
     def is_known_down(self) -> bool:

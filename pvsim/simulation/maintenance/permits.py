@@ -27,8 +27,8 @@ class _Window(NamedTuple):
 
 
 class Forecast(Protocol):
-    def __call__(self, changes: list[tuple[float, int, int, float]], until_h: float) -> float:
-        """The unserved kWh from now until then, given these changes: time, group, unit and loss."""
+    def __call__(self, changes: list[tuple[float, int, int, float]], until_h: float) -> tuple[float, float]:
+        """The unserved and the delivered kWh from now until then, given these changes: time, group, unit and loss."""
 
 
 def needs_permits(plant: Plant) -> bool:
@@ -122,10 +122,10 @@ class Permits:
         def added_kwh(others_loss: float, grid_out: list[Unit]) -> float:
             before = _changes(now, others, others_loss) + _changes(now, late, 1.0) + _changes(start_h, grid_out, 1.0)
             after = _changes(end_h, (*others, *grid_out, *own), 0.0) if self._after_h else []
-            switched_off = self._forecast([*before, *_changes(start_h, own, 1.0), *after], end_h + self._after_h)
+            switched_off = self._forecast([*before, *_changes(start_h, own, 1.0), *after], end_h + self._after_h)[0]
             if switched_off <= _NEGLIGIBLE_KWH:
                 return 0.0
-            return switched_off - self._forecast([*before, *after], end_h + self._after_h)
+            return switched_off - self._forecast([*before, *after], end_h + self._after_h)[0]
 
         # Standby equipment is needed only when the grid fails, so it is also judged as if that happened meanwhile.
         cases: list[list[Unit]] = [[]]
@@ -141,7 +141,7 @@ class Permits:
     def _too_late(self, job: Job, own: list[Unit], others: set[Unit], extra_kwh: float, window: _Window) -> set[Unit]:
         """Those of the others that a derate should not wait for, as it would lose more than `extra_kwh` meanwhile."""
         out, until_h = _changes(window.now, others, 1.0), min(window.now + _WEEK_H, self._plant.horizon_h)
-        lost_kwh = self._forecast(out, until_h) - self._forecast([*out, (window.now, *own[0], 0.0)], until_h)
+        lost_kwh = self._forecast(out, until_h)[0] - self._forecast([*out, (window.now, *own[0], 0.0)], until_h)[0]
         if lost_kwh <= _NEGLIGIBLE_KWH:
             return set()
         patience_h = (extra_kwh / len(own) + _NEGLIGIBLE_KWH) / lost_kwh * (until_h - window.now)

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from math import inf
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from simpy import Environment, Event
 
 from pvsim.scenario.reliability import PREVENTIVE_MODE
@@ -29,9 +31,11 @@ class Planner:
     So things that happen together act together, whatever order SimPy takes them in.
     """
 
-    def __init__(self, env: Environment, plant: Plant, streams: RandomStreams, forecast: Forecast) -> None:
+    def __init__(
+        self, env: Environment, plant: Plant, streams: RandomStreams, forecast: Forecast, pool_day: NDArray[np.int64]
+    ) -> None:
         self._env, self._plant = env, plant
-        self._backlog = backlog = Backlog(env, plant, streams, forecast, self._settle)
+        self._backlog = backlog = Backlog(env, plant, streams, forecast, pool_day, self._settle)
         self._work = Work(backlog)
         self.log, self.detectors, self.stores = backlog.log, backlog.detectors, backlog.stores
         self.settle_soon = backlog.settle_soon
@@ -49,7 +53,9 @@ class Planner:
         if len(group.modes) != 1 or self._plant.policies:
             return None
         (mode,) = group.modes
-        waits = mode.detection or mode.store or (mode.needs_crew and backlog.crews.delays(group.kind))
+        waits = (
+            mode.detection or mode.store or (mode.needs_crew and backlog.trades.crews[mode.trade].delays(group.kind))
+        )
         renews = mode.loss == mode.restores == mode.share == 1 and mode.work.mean_h < inf
         if mode.life is None or waits or not renews:
             return None
@@ -71,7 +77,7 @@ class Planner:
             if detector := backlog.detector_of[mode.number]:
                 call_at(self._env, detector.watch(job), self._detect, job)
                 self._alerted[detector] = None
-                if backlog.crews.is_bound_for(asset):
+                if backlog.trades.any_bound_for(asset):
                     backlog.attended[asset] = None
             else:
                 backlog.found.append(job)
@@ -105,8 +111,8 @@ class Planner:
             elif backlog.stores_changed:
                 for job in backlog.stores_changed.popitem()[0].hand_out(backlog.give_up_part):
                     backlog.make_ready(job)
-            elif backlog.crews.has_news:
-                backlog.crews.dispatch()
+            elif backlog.trades.has_news:
+                backlog.trades.dispatch()
             elif backlog.attended:
                 self._work.start_all()
             else:

@@ -15,6 +15,7 @@ from pvsim.scenario.reliability import Spares
 from pvsim.simulation.agenda import call_at
 from pvsim.simulation.components.draws import Draws
 from pvsim.simulation.maintenance.jobs import KNOWN, READY, Job
+from pvsim.simulation.maintenance.shifts import Roads
 
 
 def _place_in_line(job: Job) -> tuple[Any, ...]:
@@ -25,9 +26,10 @@ class Store:
     """Parts go to faults before planned work, and else to whoever asked first. Orders may overtake each other."""
 
     def __init__(
-        self, env: Environment, settings: Spares, lead_times: Draws, on_delivery: Callable[[Store], None]
+        self, env: Environment, settings: Spares, lead_times: Draws, roads: Roads, on_delivery: Callable[[Store], None]
     ) -> None:
         self._env, self.settings, self._lead_times, self._on_delivery = env, settings, lead_times, on_delivery
+        self._roads = roads
         self._reorder_point = settings.stock - 1 if settings.reorder_point is None else settings.reorder_point
         self._on_shelf = settings.stock
         self._position = settings.stock  # on the shelf and on order, less those owed
@@ -106,7 +108,7 @@ class Store:
     def _reorder(self) -> None:
         while self._position <= self._reorder_point:
             self._position += self.settings.order_quantity
-            call_at(self._env, self._env.now + self._lead_times.next(), self._deliver)
+            call_at(self._env, self._roads.arrival_h(self._env.now + self._lead_times.next()), self._deliver)
 
     def _deliver(self, _: Event) -> None:
         self._on_shelf += self.settings.order_quantity

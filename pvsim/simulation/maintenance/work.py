@@ -8,6 +8,7 @@ from typing import Any
 from pvsim.scenario.reliability import PREVENTIVE_MODE
 from pvsim.simulation.agenda import call_at, is_alone
 from pvsim.simulation.maintenance.backlog import Backlog
+from pvsim.simulation.maintenance.crews import Crews
 from pvsim.simulation.maintenance.jobs import IN_WORK, READY, Asset, Job
 
 
@@ -18,40 +19,45 @@ class Work:
     def start_all(self) -> None:
         """On each unit that is attended, start the first job that may start. A crew that has none leaves."""
         backlog = self._backlog
-        crews = backlog.crews
+        trades, crews_of = backlog.trades, backlog.crews_of
         if len(backlog.attended) == 1:
             (asset,) = backlog.attended
             if len(asset.jobs) == 1 and asset.component.stopped and not asset.component.in_work:
                 (job,) = asset.jobs.values()
-                if job.stage is READY and job.mode.needs_crew and crews.is_at(asset):
+                if job.stage is READY and job.mode.needs_crew and crews_of[job.mode.number].is_at(asset):
                     backlog.attended = {}
                     self._start(job)  # the usual case, with nothing to choose
                     return
-        choices: list[tuple[Asset, bool, list[Job]]] = []
+        choices: list[tuple[Asset, list[Crews], list[Job]]] = []
         for asset in backlog.attended:
             if asset.component.in_work:
-                if asset.free_h > self._env.now and crews.is_at(asset):
-                    choices.append((asset, True, []))
+                if asset.free_h > self._env.now:
+                    kept_away = [crews for crews in trades.all if crews.is_kept_away(asset) and crews.is_at(asset)]
+                    choices.append((asset, kept_away, []))
                 continue
-            has_crew, jobs = crews.is_at(asset), []
+            present, jobs = [crews for crews in trades.all if crews.is_at(asset)], []
             for job in asset.jobs.values():
-                if job.stage is READY and (has_crew if job.mode.needs_crew else self._may_ask(job)):
+                if job.stage is READY and (
+                    crews_of[job.mode.number] in present if job.mode.needs_crew else self._may_ask(job)
+                ):
                     jobs.append(job)
             if len(asset.jobs) > 1 and jobs:
                 jobs.sort(key=attrgetter("mode.rank"))
                 # Planned work finds every fault. A repair finds only that the unit would not start again.
                 backlog.look_over(asset, least_loss=0.0 if any(job.mode.is_planned for job in jobs) else 1.0)
-            choices.append((asset, has_crew, jobs))
+            choices.append((asset, present, jobs))
         if backlog.found:
             return  # what was found has its say first
         backlog.attended = {}
         if backlog.permits and len(choices) > 1:
             choices.sort(key=lambda choice: (choice[0].component.type.group.path, choice[0].component.unit))
-        for asset, has_crew, jobs in choices:
+        for asset, present, jobs in choices:
             tomorrow: list[Job] = []
             for job in jobs:
                 if not asset.component.stopped:
-                    if job.mode.needs_crew and crews.stays_overnight(asset, job.work_h, job.mode.loss):
+                    if job.mode.needs_crew and crews_of[job.mode.number].stays_overnight(
+                        asset, job.work_h, job.mode.loss
+                    ):
                         tomorrow.append(job)
                         continue
                     if not self._gets_permit(job):
@@ -59,15 +65,17 @@ class Work:
                 self._start(job)
                 break
             else:
-                if has_crew and (not tomorrow or crews.is_needed_elsewhere(asset, tomorrow)):
-                    self._leave(asset)
-                elif has_crew and len(tomorrow) < len(jobs):
-                    backlog.standing_by[asset] = None
+                for crews in present:
+                    own = [job for job in tomorrow if crews_of[job.mode.number] is crews]
+                    if not own or crews.is_needed_elsewhere(asset, own):
+                        self._leave(crews, asset)
+                    elif len(tomorrow) < len(jobs):
+                        backlog.standing_by[asset] = None
 
-    def _leave(self, asset: Asset) -> None:
+    def _leave(self, crews: Crews, asset: Asset) -> None:
         backlog = self._backlog
-        backlog.crews.leave(asset)
-        if backlog.permits and not asset.component.in_work:
+        crews.leave(asset)
+        if backlog.permits and not asset.component.in_work and not backlog.trades.any_bound_for(asset):
             backlog.permits.release(asset)
         if asset.jobs:
             # Planned work that was left may now have to give its part to a fault.
@@ -81,7 +89,7 @@ class Work:
         if backlog.permits is None or not job.switches_off:
             return True
         now = self._env.now
-        end_h = backlog.crews.end_h(now, job.work_h) if job.mode.needs_crew else now + job.work_h
+        end_h = backlog.crews_of[job.mode.number].end_h(now, job.work_h) if job.mode.needs_crew else now + job.work_h
         granted = backlog.permits.request(job, now, now, end_h)
         if not granted and not job.mode.needs_crew:
             backlog.refused[job.asset] = None
@@ -98,10 +106,12 @@ class Work:
             asset.down_for, job.down_from_h = job, now
         asset.component.start_work(mode)
         if mode.needs_crew:
-            end_h = backlog.crews.start(job)
+            end_h = backlog.crews_of[mode.number].start(job)
+            if backlog.trades.are_several:
+                backlog.trades.hold(asset, end_h, mode.terms.trade)
         else:
             job.crew_ready_h, end_h = job.part_ready_h, now + job.work_h
-            backlog.crews.keep_away(asset, end_h)
+            backlog.trades.hold(asset, end_h, None)
         call_at(self._env, end_h, self._finish, job)
 
     def _finish(self, event: Any) -> None:
@@ -121,10 +131,12 @@ class Work:
         if asset.waiting:
             backlog.due += [(asset, each, False) for each in asset.waiting]
             asset.waiting.clear()
-        if asset.jobs or backlog.due or backlog.will_settle or not is_alone(self._env):
+        trades, crews = backlog.trades, backlog.crews_of[mode.number]
+        meets_others = trades.are_several and any(asset in each.trips for each in trades.all if each is not crews)
+        if asset.jobs or meets_others or backlog.due or backlog.will_settle or not is_alone(self._env):
             backlog.attended[asset] = None
-        elif backlog.crews.is_at(asset):  # with nothing left to decide here, the crew goes at once
-            self._leave(asset)
+        elif crews.is_at(asset):  # with nothing left to decide here, the crew goes at once
+            self._leave(crews, asset)
             backlog.let_go(job)
-        if backlog.attended or backlog.stores_changed or backlog.crews.has_news:
+        if backlog.attended or backlog.stores_changed or trades.has_news:
             backlog.settle_if_alone()

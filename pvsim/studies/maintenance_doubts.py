@@ -1,0 +1,140 @@
+"""Keys of maintenance that are valid, and do nothing or probably not what was meant."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from math import inf
+
+from pvsim.conditions.calendars import closed_by
+from pvsim.conditions.operating import OperatingConditions
+from pvsim.inputs.messages import listed
+from pvsim.scenario.operation import DEFAULT_TRADE, DELIVERIES, FUEL, SPARES, SharedStore
+from pvsim.scenario.placement import placements
+from pvsim.scenario.reliability import MAIN_MODE, failure_key
+from pvsim.scenario.stores import with_shared_stores
+from pvsim.simulation.model import Plant
+from pvsim.year import DAYS_PER_YEAR
+
+_PRICES = {"labour_cost_per_h", "call_out_cost", "crew_cost_per_h"}
+_MANY_DAYS = 120  # in a year, closed by the weather. It is illustrative
+
+
+def maintenance_notes(conditions: OperatingConditions) -> Iterator[str]:
+    maintenance = conditions.plant.maintenance
+    for name in maintenance.no_work:
+        days = _closed_days(name, conditions)
+        whom = {count: [who for who in days if days[who] == count] for count in days.values() if count}
+        for count, names in whom.items():
+            yield f"maintenance.no_work.{name} closes {round(count, 1):g} days a year for: {', '.join(names)}."
+    for placement in placements(conditions.plant) if maintenance.stores else ():
+        own, shared = placement.settings, with_shared_stores(placement, maintenance).settings
+        pairs = {"spares": (own.spares, shared.spares)}
+        pairs |= {f"modes.{name}.spares": (mode.spares, shared.modes[name].spares) for name, mode in own.modes.items()}
+        for key, (before, after) in pairs.items():
+            if before and after is not before:
+                yield f"{placement.path}.{key} is not used, since one of maintenance.stores takes its place."
+
+
+def maintenance_doubts(conditions: OperatingConditions, plant: Plant) -> Iterator[str]:
+    yield from _about_crews(plant)
+    yield from _about_closed_days(conditions, plant)
+    yield from _about_surveys(plant)
+    yield from _about_stores(plant)
+    yield from _about_replacements(plant)
+
+
+def _closed_days(name: str, conditions: OperatingConditions) -> dict[str, float]:
+    """In a mean year, for each trade and delivery that the rule stops."""
+    maintenance = conditions.plant.maintenance
+    shifts = {who: trade.shift for who, trade in maintenance.all_trades.items()} | dict.fromkeys(DELIVERIES)
+    if not (conditions.plant.generator and conditions.plant.generator.tank):
+        shifts.pop(FUEL)
+    days = {}
+    for who in filter(maintenance.no_work[name].applies_to, shifts):
+        by_year = closed_by(name, shifts[who], conditions).reshape(-1, DAYS_PER_YEAR).sum(axis=1)
+        days[who] = float(by_year[0] if len(by_year) == 1 else by_year @ conditions.year_shares)
+    return days
+
+
+def _about_crews(plant: Plant) -> Iterator[str]:
+    trades, work_h = plant.maintenance.all_trades, defaultdict[str, float](float)
+    batched = plant.maintenance.batch.kinds if plant.maintenance.batch else ()
+    for group, mode in plant.modes:
+        if mode.needs_crew and mode.work.mean_h < inf:
+            travel_h = trades[mode.trade].travel_time_h * (group.kind not in batched)
+            work_h[mode.trade] += group.expected_jobs_of(mode) * (mode.work.mean_h + travel_h)
+    for name, trade in trades.items():
+        crews = "crews'" if name == DEFAULT_TRADE else f"{name} crews'"
+        load = work_h.get(name, 0.0) / ((trade.crews or inf) * plant.calendars[name].on_duty * plant.horizon_h)
+        if load > 1:
+            yield f"The work would take {load:.0%} of the {crews} hours. Repair times should count hands-on time only."
+        if name != DEFAULT_TRADE and name not in work_h:
+            yield f"maintenance.trades.{name}: no job needs it. Give it `kinds`, or name it as a repair's `trade`."
+        elif trades[DEFAULT_TRADE].labour_cost_per_h and not _PRICES & trade.model_fields_set:
+            yield f"maintenance.trades.{name} works for nothing: it takes over no price. Give it a labour_cost."
+
+
+def _about_closed_days(conditions: OperatingConditions, plant: Plant) -> Iterator[str]:
+    for name, rule in plant.maintenance.no_work.items():
+        path, days = f"maintenance.no_work.{name}", _closed_days(name, conditions)
+        if rule.stops and SPARES in rule.stops and not plant.store_keepers:
+            yield f"{path} stops no spares, since a part is always at hand where a component has no `spares`."
+        if not days:
+            yield f"{path} stops no fuel, since there is no generator.tank to run dry."
+        elif not any(days.values()):
+            hint = " It holds hourly means at 10 m, well below the gusts at a hook." * (rule.wind_above_m_s is not None)
+            yield f"{path} closes no day, since the weather never passes its limit in a working hour.{hint}"
+        elif not rule.months and max(days.values()) > _MANY_DAYS:
+            yield f"{path} closes {max(days.values()):.0f} days a year. Check its limit and unit."
+        if rule.temperature_above_c is not None and conditions.plant.weather.monthly:
+            yield f"{path}: weather that is made from monthly means has no heat waves, so too few days may be closed."
+
+
+def _about_surveys(plant: Plant) -> Iterator[str]:
+    for group in plant.groups:
+        surveys = plant.maintenance.surveys_of(group.kind)
+        faults = [mode for mode in group.modes if mode.loss]
+        if surveys and faults and not any(mode.detection for mode in faults):
+            yield (
+                f"{group.path} has no `detection`, so its faults are noticed at once and none is left for "
+                f"{listed([f'maintenance.surveys.{name}' for name in surveys])}. If only a survey finds them, add "
+                "detection: {delay: never}."
+            )
+        for name, detection in group.detections.items():
+            is_blind = detection.delay and detection.delay.distribution == "never"
+            has_other = detection.inspect_every_h or detection.threshold or group.preventive or plant.policies
+            if is_blind and not (surveys or has_other):
+                path = group.path if name == MAIN_MODE else f"{group.path}.modes.{name}"
+                yield f"{path}.detection: no survey covers '{group.kind}', so these faults are never found."
+
+
+def _about_stores(plant: Plant) -> Iterator[str]:
+    for name, store in plant.maintenance.stores.items():
+        costs: dict[str, float] = {}  # of the first job of each component
+        for group, mode in plant.modes:
+            if isinstance(own := group.stores.get(mode.store or ""), SharedStore) and own.serves == store.serves:
+                costs.setdefault(group.path, mode.cost)
+        if not costs:
+            yield (
+                f"maintenance.stores.{name}: no job takes these parts. They serve a component's own `repair`, and any "
+                "work with `replace: true`; name a mode with a repair of its own as in inverter.modes.fan."
+            )
+        elif len(set(costs.values())) > 1 and store.unit_cost is None:
+            yield (
+                f"maintenance.stores.{name} serves repairs of different `cost`, as if one part fitted all. Its stock "
+                f"is priced as for {min(costs)}; give unit_cost to choose."
+            )
+
+
+def _about_replacements(plant: Plant) -> Iterator[str]:
+    for group in plant.groups:
+        is_replaced = any(mode.replace for mode in group.modes)
+        if group.warranty and group.warranty.restarts and not is_replaced:
+            yield f"{group.path}.warranty.restarts has no effect, since no work on it has `replace: true`."
+        for mode in (mode for mode in group.modes if mode.in_replacements):
+            path = f"{group.path}.{failure_key(mode.name)}.in_replacements"
+            if mode.share == 1:
+                yield f"{path} has no effect, since all units have this mode. Give the `share` that has it."
+            elif not is_replaced:
+                yield f"{path} has no effect, since no work on the unit has `replace: true`."

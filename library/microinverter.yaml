@@ -1,6 +1,6 @@
 format: 1
 kind: inverter
-description: The inverter of one module. Make each module an array, with `count` copies.
+description: "The inverter of one module. Give it `level: module` and its `power`."
 
 component:
   efficiency: 95%

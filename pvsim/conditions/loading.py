@@ -27,7 +27,8 @@ def hourly_loading(placement: Placement, conditions: OperatingConditions) -> Flo
 
     zeros = np.zeros(len(conditions.weather.temp_air))
     outputs = [
-        (array, array.count * _output_kw(array, each)) for array, each in zip(plant.arrays, exposures, strict=True)
+        (array, array.count * array.power_kw / (array.power_per_inverter_kw or 1.0) * _output_kw(array, each))
+        for array, each in zip(plant.arrays, exposures, strict=True)
     ]
     ac_kw = sum((output for array, output in outputs if array.inverter), zeros)
     dc_kw = sum((output for array, output in outputs if not array.inverter), zeros)
@@ -74,8 +75,8 @@ def hourly_loading(placement: Placement, conditions: OperatingConditions) -> Flo
 
 
 def _converted_kw(array: Array) -> float:
-    """The rated power of one copy, after its converter."""
-    return array.power_kw * (array.converter.efficiency if array.converter else 1.0)
+    """The rated power behind one inverter, or of one copy, after its converter."""
+    return array.power_per_inverter_kw * (array.converter.efficiency if array.converter else 1.0)
 
 
 def _drawn_share(array: Array, exposure: Exposure) -> Floats:
@@ -88,6 +89,6 @@ def _drawn_share(array: Array, exposure: Exposure) -> Floats:
 
 
 def _output_kw(array: Array, exposure: Exposure) -> Floats:
-    """The output of one copy."""
+    """The output of one inverter, or of one copy."""
     dc_kw, inverter = _converted_kw(array) * exposure.power_per_unit, array.inverter
     return np.minimum(losses_of(inverter).output_kw(dc_kw, inverter.power_kw), inverter.power_kw) if inverter else dc_kw

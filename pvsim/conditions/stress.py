@@ -57,7 +57,8 @@ def fides_of(fides: Fides, placement: Placement, conditions: OperatingConditions
     humidity = _humidity(conditions.weather, "fides")
     loading = hourly_loading(placement, conditions)
     profile = mission_profile(loading, conditions.weather.temp_air, humidity)
-    return fides_rates(fides, profile, conditions.year_shares, in_string=placement.level in ("module", "string"))
+    in_string = placement.level in ("module", "string") and placement.kind not in ("inverter", "converter")
+    return fides_rates(fides, profile, conditions.year_shares, in_string)
 
 
 def _humidity(weather: Weather, needed_by: str) -> Floats:

@@ -16,7 +16,7 @@ _DEGREES = r"(?:°|deg\.?|degs|degrees?)?"
 _JSON_TYPES = ("number", "string")
 
 
-def _degrees(written: object, fix: str = "write it in degrees, with no unit or with °") -> float:
+def degrees(written: object, fix: str = "write it in degrees, with no unit or with °") -> float:
     if fault := separator_fault(written):
         raise Invalid(f"'{written}' {fault[0]}", fault[1])
     quantity = split_quantity(written)
@@ -37,15 +37,15 @@ def _direction(written: object) -> float:
     if initials in _AXES or set(initials.split("/")) <= set(_POINTS):
         fix = "write two arrays, one for each, and share the strings out; or write one compass point, such as SW"
         raise Invalid(f"'{written}' is two directions", fix)
-    degrees = _degrees(written, "write degrees east of north, or a compass point such as south or SW")
-    if -180 <= degrees < 0:
+    angle = degrees(written, "write degrees east of north, or a compass point such as south or SW")
+    if -180 <= angle < 0:
         # PVGIS and PVsyst count from the south, so adding 360 would turn such an array round.
-        from_south, from_north = number_text(180 + degrees), number_text(360 + degrees)
+        from_south, from_north = number_text(180 + angle), number_text(360 + angle)
         fix = f"write {from_south} if your 0 is south and east is negative, or {from_north} if your 0 is north"
         raise Invalid(f"'{written}' is negative, but directions run from 0 (north) by 90 (east) to 360", fix)
-    if not 0 <= degrees <= 360:
+    if not 0 <= angle <= 360:
         raise Invalid(f"'{written}' is out of range", "write 0 to 360 degrees east of north, or a compass point")
-    return degrees
+    return angle
 
 
 def _axis(written: object) -> float:
@@ -57,11 +57,11 @@ def _coordinate(positive: str, negative: str, written: object) -> float:
     sides = f"{positive}|{negative}|{positive[0]}|{negative[0]}"
     match = re.fullmatch(rf"(\d.*?{_DEGREES}) ?(?<![a-z])({sides})", plain_text(written).lower())
     if match is None:
-        return _degrees(written, fix)
-    return _degrees(match[1], fix) * (-1 if match[2][0] == negative[0] else 1)
+        return degrees(written, fix)
+    return degrees(match[1], fix) * (-1 if match[2][0] == negative[0] else 1)
 
 
-Angle = Annotated[float, Spelt(_degrees, ("30", "30°"), _JSON_TYPES)]
+Angle = Annotated[float, Spelt(degrees, ("30", "30°"), _JSON_TYPES)]
 Direction = Annotated[float, Spelt(_direction, ("180", "south", "SW"), _JSON_TYPES)]  # from 0 to 360
 Axis = Annotated[float, Spelt(_axis, ("180", "north-south"), _JSON_TYPES)]
 Latitude = Annotated[float, Spelt(partial(_coordinate, "north", "south"), ("-33.9", "33.9 S"), _JSON_TYPES)]

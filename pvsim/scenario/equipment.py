@@ -78,8 +78,12 @@ class Module(Component):
 
 
 class Converter(Component):
-    """An array's DC-DC converter."""
+    """An array's DC-DC converter, or its optimisers."""
 
+    level: Literal["module", "array"] = setting(
+        "array", "`module` makes it an optimiser: a failure there costs only its modules, and the string goes on."
+    )
+    serves: Whole = setting(1, "Modules on one optimiser; the last of a string takes the rest.", ge=1)
     efficiency: PositiveShare = setting("100%", "Flat efficiency.")
 
 
@@ -115,9 +119,7 @@ class PowerStage(Component):
         return self
 
 
-class ArrayInverter(PowerStage):
-    """An array's own inverter, which puts it on the AC bus."""
-
+class _AnyInverter(PowerStage):
     model_config = ConfigDict(json_schema_extra=_power_may_come_from_an_entry)
 
     power_kw: Rating = setting(..., "Greatest AC output; the rest is clipped. With `cec`, that entry's.", "power")
@@ -135,7 +137,16 @@ class ArrayInverter(PowerStage):
         return value
 
 
-class Inverter(ArrayInverter):
+class ArrayInverter(_AnyInverter):
+    """An array's own inverter, or its microinverters, which put it on the AC bus."""
+
+    level: Literal["module", "array"] = setting(
+        "array", "`module` makes it a microinverter, and a string a branch circuit. `power` is that of one unit."
+    )
+    serves: Whole = setting(1, "Modules on one microinverter.", ge=1)
+
+
+class Inverter(_AnyInverter):
     """The plant's inverters, which join the DC and AC buses both ways and share the load."""
 
     count: Whole = setting(1, "Number of units. With 0, nothing passes between the buses.", ge=0, le=MAX_COUNT)
@@ -227,9 +238,11 @@ class Array(Block):
     string: Component | None = setting(None, "The wiring of a string.")
     fuse: Component | None = setting(None, "One for each string.")
     fuse_connector: Component | None = setting(None, "One for each string.")
-    converter: Converter | None = setting(None, "One for each copy of the array.")
-    inverter: ArrayInverter | None = setting(None, "One for each copy. Without it the array feeds the DC bus.")
-    tracker: Tracker | None = setting(None, "One for each copy.")
+    converter: Converter | None = setting(None, "One for each copy of the array, or optimisers.")
+    inverter: ArrayInverter | None = setting(
+        None, "One for each copy, or microinverters. Without it the array feeds the DC bus."
+    )
+    tracker: Tracker | None = setting(None, "One for each copy, unless its `level` and `serves` say otherwise.")
     parts: dict[Name, ArrayPart] = setting({}, "Series parts of your own, by name.")
 
     @model_validator(mode="before")
@@ -259,6 +272,33 @@ class Array(Block):
             fix = f"for a tracked array remove {' and '.join(fixed)}{axis}; for a fixed one remove tracker"
             raise Invalid("a tracker sets the orientation itself", fix, fixed[0])
         return self
+
+    @model_validator(mode="after")
+    def _check_electronics(self) -> Array:
+        for key, device in (("converter", self.converter), ("inverter", self.inverter)):
+            if device and device.level == "array" and device.serves > 1:
+                fix = "add level: module, or give each copy more strings and lower count"
+                raise Invalid("counts modules, and this is one for each copy", fix, f"{key}.serves")
+        if self.inverter and self.inverter.level == "module":
+            if self.converter:
+                fix = "remove it, or remove inverter.level for a string inverter"
+                raise Invalid("microinverters leave no DC for it to convert", fix, "converter")
+            if self.modules_per_string % self.inverter.serves:
+                message = f"does not divide the {self.modules_per_string} of modules_per_string"
+                raise Invalid(message, "put the modules that are left over in an array of their own", "inverter.serves")
+        return self
+
+    @property
+    def module_electronics(self) -> ArrayInverter | Converter | None:
+        """Its microinverters or optimisers."""
+        return next((each for each in (self.inverter, self.converter) if each and each.level == "module"), None)
+
+    @property
+    def power_per_inverter_kw(self) -> float:
+        """Rated DC power behind one microinverter, or else of one copy."""
+        if self.inverter and self.inverter.level == "module":
+            return self.inverter.serves * self.module.power_kw
+        return self.power_kw
 
     @property
     def row_coverage(self) -> float | None:

@@ -17,6 +17,7 @@ Level = Literal[
     "battery_unit", "charge_controller", "inverter", "grid", "generator",  # in parallel with their like
 ]  # fmt: skip
 
+# With the level of those that do not state their own.
 _ARRAY_KINDS: dict[str, Level] = {
     "module": "module",
     "connector": "module",
@@ -25,7 +26,7 @@ _ARRAY_KINDS: dict[str, Level] = {
     "fuse_connector": "string",
     "converter": "array",
     "inverter": "array",
-    "tracker": "tracker",
+    "tracker": "array",
 }
 _PLANT_KINDS: tuple[Level, ...] = ("charge_controller", "inverter", "grid", "generator")
 BUILT_IN_KINDS = frozenset({*_ARRAY_KINDS, *_PLANT_KINDS, "battery"})
@@ -41,11 +42,26 @@ class Placement:
     settings: Component
     shape: tuple[int, ...]  # such as (copies, strings, modules per string)
     array: int | None = None  # position in `arrays`
-    serves: int = 1  # strings or array copies behind one unit
+    serves: int = 1  # modules, strings or array copies behind one unit
+    among: int = 1  # how many of those a row of units shares out; the last unit takes the rest
+    modules: int = 0  # that one stopped unit takes out, or that one tracker carries, unless it is such a last one
+    is_alone: bool = False  # at a module, and its stop does not open the string
+    is_major: bool = True  # above the level of a string
 
     @property
     def count(self) -> int:
         return prod(self.shape)
+
+    @property
+    def last_size(self) -> float:
+        """What the last unit of a row serves, as a share of what the first does."""
+        return ((self.among - 1) % self.serves + 1) / min(self.serves, self.among)
+
+    @property
+    def units_in_series(self) -> int:
+        """Neighbouring units that take out the same capacity."""
+        in_series = self.level in ("module", "battery_unit", "pv", "battery", "output") and not self.is_alone
+        return self.shape[-1] if in_series else 1
 
     def needs_crew(self, repair: Repair | None = None) -> bool:
         """Work on the grid is another party's, unless its repair says otherwise."""
@@ -92,13 +108,18 @@ def named_placements(plant: PlantSettings) -> list[Placement]:
 
 
 def _in_array(array: Array, position: int) -> Iterator[Placement]:
-    members = [(kind, kind, level, getattr(array, kind), 1) for kind, level in _ARRAY_KINDS.items()]
-    members += [(f"parts.{name}", name, part.level, part, part.serves) for name, part in array.parts.items()]
-    for key, kind, level, settings, serves in members:
-        shapes: dict[str, tuple[int, ...]] = {
-            "module": (array.count, array.strings, array.modules_per_string),
-            "string": (array.count, ceil(array.strings / serves)),
-        }
-        if settings is not None:
-            shape = shapes.get(level, (ceil(array.count / serves),))
-            yield Placement(f"{array_path(array, position)}.{key}", kind, level, settings, shape, position, serves)
+    members = [(kind, kind, getattr(array, kind)) for kind in _ARRAY_KINDS]
+    members += [(f"parts.{name}", name, part) for name, part in array.parts.items()]
+    length = array.modules_per_string
+    for key, kind, settings in members:
+        if settings is None:
+            continue
+        level, serves = getattr(settings, "level", None) or _ARRAY_KINDS[kind], getattr(settings, "serves", 1)
+        depth = ("array", "string", "module").index(level)
+        *rows, among = (array.count, array.strings, length)[: depth + 1]
+        is_alone = level == "module" and (bool(array.module_electronics) or (key == "module" and array.module.bypassed))
+        modules = min(serves, among) * (array.strings * length, length, 1 if is_alone else length)[depth]
+        yield Placement(
+            f"{array_path(array, position)}.{key}", kind, "tracker" if key == "tracker" else level, settings,
+            (*rows, ceil(among / serves)), position, serves, among, modules, is_alone, is_major=level == "array",
+        )  # fmt: skip

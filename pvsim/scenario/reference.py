@@ -15,13 +15,13 @@ from pvsim.scenario.analytic import MODEL_SCHEMAS
 from pvsim.scenario.block import Block, blocks_in
 from pvsim.scenario.distributions import RandomTime
 from pvsim.scenario.plant import PlantSettings
-from pvsim.scenario.reliability import Component
+from pvsim.scenario.reliability import Component, Mode
 from pvsim.scenario.spelling import choice_pattern
 from pvsim.scenario.unit_faults import either
 from pvsim.scenario.units import Spelt, Unit
 
 ROOTS: tuple[type[Block], ...] = (PlantSettings, *MODEL_SCHEMAS)
-_DESCRIBED_ONCE: tuple[type[Block], ...] = (Component, RandomTime)
+_DESCRIBED_ONCE: tuple[type[Block], ...] = (Component, Mode, RandomTime)
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 _PLAIN_TYPES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
 
@@ -60,6 +60,7 @@ def json_schema() -> dict[str, Any]:
 def _allow_like(definitions: dict[str, Any]) -> None:
     """Beside `like`, a key that is otherwise required may come from the entry."""
     spares, mode = ({"required": definitions[name].pop("required")} for name in ("Spares", "Mode"))
+    del definitions["TrackerMode"]["required"]
     modes = {"additionalProperties": mode | {"properties": {"spares": spares}}}
     for definition in definitions.values():
         if like := definition.get("properties", {}).get("like"):

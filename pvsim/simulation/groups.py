@@ -22,6 +22,7 @@ from pvsim.scenario.generators import GeneratorSet
 from pvsim.scenario.placement import Placement
 from pvsim.scenario.reliability import MAIN_MODE, PREVENTIVE_MODE, START_MODE, WEAR_MODE, Repair
 from pvsim.scenario.stores import with_shared_stores
+from pvsim.scenario.tracker import Tracker
 from pvsim.simulation.components.clock import within_days
 from pvsim.simulation.components.draws import unit_keys
 from pvsim.simulation.model import Group, Mode
@@ -38,7 +39,6 @@ def make_group(placement: Placement, conditions: OperatingConditions) -> Group:
     failure_modes = component.failure_modes()
     holders: dict[str, reliability.Component | reliability.Mode] = {MAIN_MODE: component, **component.modes}
     module = component if isinstance(component, Module) else None
-    in_series = placement.level in ("module", "battery_unit", "pv", "battery", "output")
     horizon_h = conditions.plant.years * HOURS_PER_YEAR
     gains = bool(module.degradation_per_year if module else getattr(component, "ageing", None))
     modes = [
@@ -53,11 +53,12 @@ def make_group(placement: Placement, conditions: OperatingConditions) -> Group:
         kind=placement.kind,
         keys=unit_keys(placement.shape),
         power_at_stake_kw=float(_power_at_stake_kw(placement, conditions)),
-        units_in_series=placement.shape[-1] if in_series and not (module and module.bypassed) else 1,
+        units_in_series=placement.units_in_series,
         row_length=placement.shape[-1],
-        last_size=_last_size(placement, conditions),
+        last_size=placement.last_size,
         in_array=placement.array is not None,
-        is_major=placement.level not in ("module", "string"),
+        is_major=placement.is_major,
+        positions=_positions(component, modes),
         gains_by_replacement=gains,
         modes=tuple(
             replace(mode, restarts_age=_restarts_age(mode, modes, component, gains, horizon_h)) for mode in modes
@@ -70,12 +71,11 @@ def make_group(placement: Placement, conditions: OperatingConditions) -> Group:
     )
 
 
-def _last_size(placement: Placement, conditions: OperatingConditions) -> float:
-    if placement.array is None or placement.serves == 1:
-        return 1.0
-    array = conditions.plant.arrays[placement.array]
-    served = array.strings if placement.level == "string" else array.count
-    return ((served - 1) % placement.serves + 1) / min(placement.serves, served)
+def _positions(component: reliability.Component, modes: list[Mode]) -> dict[str, int]:
+    if not isinstance(component, Tracker):
+        return {}
+    numbers = {mode.name: component.positions.index(component.position_in(mode.name)) for mode in modes}
+    return numbers if any(numbers.values()) else {}
 
 
 def _restarts_age(
@@ -196,13 +196,9 @@ def _power_at_stake_kw(placement: Placement, conditions: OperatingConditions) ->
     """The rated power that one stopped unit takes out. Crews go to the greatest first."""
     plant = conditions.plant
     if placement.array is not None:
-        array = plant.arrays[placement.array]
-        if placement.kind == "module" and array.module.bypassed:
-            return array.module.power_kw
-        if placement.level in ("module", "string"):
-            return array.power_kw * min(placement.serves / array.strings, 1)
         # A stuck tracker still gives most of the energy.
-        return array.power_kw * (0.25 if placement.level == "tracker" else min(placement.serves, array.count))
+        share = 0.25 if placement.level == "tracker" else 1.0
+        return plant.arrays[placement.array].module.power_kw * placement.modules * share
     pv_kw = sum(array.count * array.power_kw for array in plant.arrays)
     peak_load_kw = float(conditions.load.power_kw.max()) if conditions.load else 0.0
     match placement.level:

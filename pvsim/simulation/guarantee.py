@@ -12,6 +12,7 @@ import numpy as np
 
 from pvsim.floats import Floats
 from pvsim.simulation.flow import NO_CUTS
+from pvsim.simulation.kernel.records import POSITION
 from pvsim.simulation.lifetime import Lifetime
 from pvsim.simulation.model import Plant
 from pvsim.simulation.uptime import daylight_h, delivered_by_year, uptime_h
@@ -65,7 +66,8 @@ def _excused_changes(lifetime: Lifetime, excused: tuple[str, ...]) -> Floats:
     """
     plant, changes, jobs = lifetime.plant, lifetime.changes, lifetime.jobs
     by_kind = np.array([group.kind in excused for group in plant.groups], dtype=bool)
-    kept = changes[by_kind[changes[:, 1].astype(np.intp)] | (changes[:, 3] < 0)]
+    is_no_outage = (changes[:, 3] < 0) & (changes[:, 3] != POSITION)
+    kept = changes[by_kind[changes[:, 1].astype(np.intp)] | is_no_outage]
     by_cause = [
         mode.cause in ("event", "preventive") and mode.name in excused and group.kind not in excused
         for group, mode in plant.modes
@@ -79,6 +81,10 @@ def _excused_changes(lifetime: Lifetime, excused: tuple[str, ...]) -> Floats:
     group = np.take([plant.groups.index(group) for group, _ in plant.modes], jobs["mode"].astype(np.intp))
     starts = np.column_stack([jobs["down_from_h"], group, jobs["unit"], np.ones(len(jobs))])
     ends = np.column_stack([end_h, group, jobs["unit"], np.zeros(len(jobs))])
+    position = np.take([group.positions.get(mode.name, 0) for group, mode in plant.modes], jobs["mode"].astype(np.intp))
+    if position.any():
+        positions = np.column_stack([jobs["down_from_h"], group, position, np.full(len(jobs), POSITION)])
+        starts = np.hstack([positions, starts]).reshape(-1, 4)
     # Ends come first, for a unit that is stopped again at the instant of its return.
     merged = np.concatenate([kept, ends, starts])
     return merged[np.argsort(merged[:, 0], kind="stable")]

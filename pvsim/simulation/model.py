@@ -65,6 +65,7 @@ class Group:
     last_size: float
     in_array: bool
     is_major: bool  # above the level of a string
+    positions: dict[str, int]  # by mode, where it leaves a tracker; empty if that is always its first position
     gains_by_replacement: bool  # a new unit gives more than a mended one
     modes: tuple[Mode, ...]  # those with a life first
     detections: dict[str, Detection]

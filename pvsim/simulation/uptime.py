@@ -56,7 +56,7 @@ def _capacity_only(plant: Plant) -> Plant:
     power = np.zeros((2, *wiring.power.shape[1:]))
     power[0] = np.tensordot(shares, wiring.power[fields["power_row"]], axes=1) > DAYLIGHT_SHARE
     fields["limit_kw"], fields["curve"], fields["stuck_row_row"] = fields["rated_kw"], rec.NOT_SET, 1
-    fields["power_row"] = fields["degradation"] = fields["standby_kw"] = 0
+    fields["power_row"] = fields["peak_row"] = fields["degradation"] = fields["standby_kw"] = 0
 
     for name in ("battery_strings", "generators", "ages", "daily_self_discharge", "stepwise", "import_kw"):
         ratings[name] = 0

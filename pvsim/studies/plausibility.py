@@ -136,8 +136,20 @@ def _about_arrays(conditions: OperatingConditions) -> Iterator[str]:
             yield f"{path}: one module is rated {array.module.power_kw:g} kW. Check its unit."
         if array.module.degradation_per_year > 0.03:
             yield f"{path}: degradation of {array.module.degradation_per_year:.1%} a year is far above the usual 0.5%."
-        if array.inverter and not 0.3 < (ratio := array.power_kw / array.inverter.power_kw) < 2.5:
-            yield f"{path}: the modules are rated {ratio:.2g} times the inverter; 1.0 to 1.5 is usual."
+        if array.inverter and not 0.3 < (ratio := array.power_per_inverter_kw / array.inverter.power_kw) < 2.5:
+            hint = ""
+            if array.inverter.level == "module":
+                hint = " `power` is that of one microinverter, and `serves` counts its modules."
+            elif ratio > 1 and array.inverter.power_kw < 5 * array.module.power_kw:
+                hint = " For microinverters, add level: module to the inverter."
+            yield f"{path}: the modules are rated {ratio:.2g} times the inverter; 1.0 to 1.5 is usual.{hint}"
+        if array.converter and array.converter.level == "module" and array.converter.serves > 4:
+            yield f"{path}: one optimiser serves {array.converter.serves} modules; one or two is usual."
+        if (tracker := array.tracker) and tracker.serves > (
+            most := array.strings if tracker.level == "string" else array.count
+        ):
+            counted = "strings in a copy" if tracker.level == "string" else "copies"
+            yield f"{path}.tracker serves {tracker.serves} {counted}, and there are only {most}. Check its level."
         if location and conditions.weather.poa_global is None and array.azimuth_deg is not None:
             from_north = min(array.azimuth_deg, 360 - array.azimuth_deg)
             from_pole = from_north if location.latitude > 0 else 180 - from_north

@@ -32,6 +32,7 @@ PINNED = {
     "lithium-battery": "bbb0ee1f4aaa",
     "microinverter": "ff4321f582d1",
     "module": "4819b30def60",
+    "optimiser": "42b6daee8c79",
     "poorly-kept-generator": "f63c137fa507",
     "string-inverter": "6f283ece38e1",
     "string-wiring": "79dbbcfdf9d2",

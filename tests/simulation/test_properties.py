@@ -58,31 +58,33 @@ def component(required=None, **optional):
     return block({"repair": REPAIRS} | (required or {}), **UPKEEP, **optional)
 
 
-def field(name, **required):
+def field(name, on_modules=False, **required):
     return block(
         {
             **required,
             "name": [name],
             "count": [1, 3],
             "strings": [1, 3],
-            "modules_per_string": [1, 2],
+            "modules_per_string": [2] if on_modules else [1, 2],
             "module": component(
                 {"power": ["1 kW"], "model": ["linear", "piecewise"]}, bypassed=[True], degradation=["9 %/yr"]
             ),
         },
         fuse=component(),
-        converter=component(efficiency=["95%"]),
         parts=block({"combiner": component({"level": ["string", "array"], "serves": [2]})}),
+        **{} if on_modules else {"converter": component(efficiency=["95%"], level=["module"])},
     )
 
 
+MICROINVERTER = component({"power": ["0.9 kW"], "level": ["module"]}, serves=[2])
+AC_FIELD = field("ac", inverter=component({"power": ["2 kW"]})) | field("ac", True, inverter=MICROINVERTER)
 PLANTS = block(
     {
         "format": [1],
         "years": [1, 2],
         "seed": st.integers(0, 99),
         "weather": [WEATHER, WEATHER | {"resample": "blocks", "yearly_spread": "5%"}],
-        "arrays": st.tuples(field("dc"), field("ac", inverter=component({"power": ["2 kW"]}))),
+        "arrays": st.tuples(field("dc"), AC_FIELD),
     },
     load=[{"constant": "0.6 kW"}, {"daily_energy": "30 kWh", "shape": "village", "growth": "20 %/yr"}],
     charge_controller=component({"count": [1, 2]}, power=["2 kW"], efficiency=["97%"]),

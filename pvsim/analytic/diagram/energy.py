@@ -100,33 +100,49 @@ class Circuit:
             return _NO_POWER
         placed = self._placed[position]
         failing = [(each, self._passed(units[each.path])) for each in placed if each.path in units]
+        path, inverter = f"{array_path(array, position)}.inverter", array.inverter
+        efficiency = array.converter.efficiency if array.converter else 1.0
+        per_unit = self._conditions.exposures[position].power_per_unit[self._hours.in_weather]
+        share = efficiency * per_unit * (1 - array.module.degradation_per_year * self._year)
+        rating = certain(1.0)
+        if inverter and inverter.derate_of == "rating":
+            rating = next((passed for each, passed in failing if each.kind == "inverter"), rating)
+            failing = [(each, passed) for each, passed in failing if each.kind != "inverter"]
+
+        def inverted(dc: Flow, cases: int) -> Flow:
+            assert inverter is not None
+            return limited(self._converted(dc, path, inverter.power_kw, 1), rating.scaled(inverter.power_kw), cases)
+
         length, string = array.modules_per_string, certain(1.0)
+        if device := array.module_electronics:
+            lone = [(each, passed) for each, passed in failing if each.is_alone]
+            if device is inverter:
+                # Each microinverter with its modules is a small array of its own.
+                before = [(passed, 1) for each, passed in lone if each.kind != "inverter"]
+                unit = _branches(device.serves, certain(1.0), before, CASES).scaled(array.module.power_kw * share)
+                unit = reduce(times, (passed for each, passed in lone if each.kind == "inverter"), inverted(unit, 1))
+                string = total([(unit, length // device.serves)], 1)
+            else:
+                string = _branches(length, string, [(passed, each.serves) for each, passed in lone], 1)
+                string = string.scaled(1 / length)
+            failing = [(each, passed) for each, passed in failing if not each.is_alone]
         for placement, passed in failing:
             if placement.kind == "module":
                 string = times(string, _modules(passed, length, array.module.bypassed)).on_or_off()
             elif placement.level == "module" or (placement.level == "string" and placement.serves == 1):
                 string = times(string, power_of(passed, length if placement.level == "module" else 1)).on_or_off()
-        own_inverter = f"{array_path(array, position)}.inverter"
-        if self._array_cases == 1 and not string.variance.any() and self._is_proportional(own_inverter):
+        if self._array_cases == 1 and not string.variance.any() and self._is_proportional(path):
             string = string.merged()  # a single limit treats the sum of such strings exactly, and sooner
         shared = [(passed, each.serves) for each, passed in failing if each.level == "string" and each.serves > 1]
-        strings = _branches(array.strings, string, shared, CASES if array.inverter else self._array_cases)
-
-        efficiency = array.converter.efficiency if array.converter else 1.0
-        per_unit = self._conditions.exposures[position].power_per_unit[self._hours.in_weather]
-        aged = 1 - array.module.degradation_per_year * self._year
-        copy = strings.scaled(array.power_kw / array.strings * efficiency * per_unit * aged)
-        behind = [(each, passed) for each, passed in failing if each.level == "array"]
-        if inverter := array.inverter:
-            rating = certain(1.0)
-            if inverter.derate_of == "rating":
-                rating = next((passed for each, passed in behind if each.kind == "inverter"), rating)
-                behind = [(each, passed) for each, passed in behind if each.kind != "inverter"]
-            copy = self._converted(copy, own_inverter, inverter.power_kw, 1)
-            copy = limited(copy, rating.scaled(inverter.power_kw), self._array_cases)
-        parts = [(passed, each.serves) for each, passed in behind]
+        is_central = inverter is not None and inverter is not device
+        copy = _branches(array.strings, string, shared, CASES if is_central else self._array_cases)
+        if is_central or inverter is None:
+            copy = copy.scaled(array.power_kw / array.strings * share)
+        if is_central:
+            copy = inverted(copy, self._array_cases)
+        parts = [(passed, each.serves) for each, passed in failing if each.level == "array"]
         copies = _branches(array.count, copy, parts, self._array_cases)
-        return (certain(0.0), copies) if array.inverter else (copies, certain(0.0))
+        return (certain(0.0), copies) if inverter else (copies, certain(0.0))
 
     def _output_kw(self, buses: Buses, units: Units) -> NDArray[np.float64]:
         plant, cases = self._plant, self._cases

@@ -84,7 +84,7 @@ class ModeSolver:
         if not self._detection.threshold:
             return self._without_threshold()
         at_once = self._found_after(RandomDuration.of(Fixed(0.0)))
-        threshold = Threshold.of(self._detection.threshold, self._mode, self._placement, self._plant)
+        threshold = Threshold.of(self._detection.threshold, self._mode, self._placement)
         if threshold.faults_to_trip == 1:
             return at_once
         return _with_threshold(self._without_threshold(), at_once, threshold, f"{self._detection_key}.threshold")

@@ -158,18 +158,13 @@ def _blocks(
             continue
         name, own = array_path(array, position), [pair for pair in failing if pair[0].array == position]
         in_string = [
-            (each, unit, array.modules_per_string if each.level == "module" else 1)
+            (each, unit, each.shape[-1] if each.level == "module" else 1)
             for each, unit in own
             if each.level == "module" or (each.level == "string" and each.serves == 1)
         ]
-        string = series(
-            [
-                (parallel([(unit.not_stopped, count)]), 1)
-                if each.kind == "module" and array.module.bypassed
-                else (unit.not_stopped, count)
-                for each, unit, count in in_string
-            ]
-        )
+        lone = [(unit.not_stopped, each.serves) for each, unit in own if each.is_alone]
+        modules = [(branches(array.modules_per_string, series([]), lone, _in_series, parallel), 1)] if lone else []
+        string = series([*modules, *((unit.not_stopped, n) for each, unit, n in in_string if not each.is_alone)])
         yield "string", name, "series", series([(unit.fault_free, count) for _, unit, count in in_string])
         yield "string", name, "parallel", string
 

@@ -12,7 +12,6 @@ from pvsim.analytic.diagram.renewal import Downtime
 from pvsim.floats import Floats
 from pvsim.scenario.equipment import Module
 from pvsim.scenario.placement import Placement
-from pvsim.scenario.plant import PlantSettings
 from pvsim.scenario.reliability import Mode
 
 _TRIPS = 10  # After so many, the hidden faults are taken to be half of the most that can be.
@@ -28,12 +27,11 @@ class Threshold:
     most_hidden: float  # counted in faults of this mode
 
     @classmethod
-    def of(cls, share: float, mode: Mode, placement: Placement, plant: PlantSettings) -> Threshold:
+    def of(cls, share: float, mode: Mode, placement: Placement) -> Threshold:
         component = placement.settings
-        loses_own_power = isinstance(component, Module) and (component.bypassed or mode.derate < 1)
-        in_series = placement.shape[-1] if placement.level in ("module", "pv", "output") and not loses_own_power else 1
+        in_series = 1 if isinstance(component, Module) and mode.derate < 1 else placement.units_in_series
         faults = share * placement.count / (mode.derate * in_series)
-        smallest = _smallest_part(placement, plant)
+        smallest = _smallest_part(placement)
         faults_to_trip = max(math.ceil(faults - 1e-9), 1 if faults <= smallest + 1e-9 else 2)
         # Faults of several sizes can fill the gap between the last whole fault and the threshold.
         is_shared = not mode.detection and sum(not each.detection for each in component.failure_modes().values()) > 1
@@ -59,13 +57,11 @@ class Threshold:
         return 1 - (1 - np.clip(faults * self.in_series / self.units, 0.0, 1.0)) ** (1 / self.in_series)
 
 
-def _smallest_part(placement: Placement, plant: PlantSettings) -> float:
+def _smallest_part(placement: Placement) -> float:
     """What the last part serves, which takes the rest of the strings or copies, over the mean of all these parts."""
     if placement.array is None or placement.serves == 1:
         return 1.0
-    array = plant.arrays[placement.array]
-    served = array.strings if placement.level == "string" else array.count
-    return (served % placement.serves or placement.serves) * placement.shape[-1] / served
+    return (placement.among % placement.serves or placement.serves) * placement.shape[-1] / placement.among
 
 
 def hidden_chance(without: Downtime, at_once: Downtime) -> Floats:

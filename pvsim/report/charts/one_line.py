@@ -69,15 +69,27 @@ def _arrays(arrays: Sequence[tuple[int, Settings]]) -> list[Chain]:
     for position, array in shown:
         copies = f"{array['count']:,} × " if array["count"] > 1 else ""
         size = f"{counted(array['strings'], 'string')} of {array['modules_per_string']:,} × {array['module']['power']}"
-        members = [words(kind).lower() for kind in _IN_AN_ARRAY if kind in array] + list(array.get("parts", {}))
+        members = [_member(kind, array[kind]) for kind in _IN_AN_ARRAY if kind in array] + list(array.get("parts", {}))
         name = f"{copies}PV array {array.get('name', position)}"
         at = ("arrays", str(position))
         chains.append([_box("pv", name, size, f"With {listed(members)}" if members else "", at=at)])
         if inverter := array.get("inverter"):
-            chains[-1].append(_box("inverter", f"{copies}Inverter", _rating(inverter), at=(*at, "inverter")))
+            name = f"{copies}Inverter"
+            if inverter.get("level") == "module":
+                modules = array["count"] * array["strings"] * array["modules_per_string"]
+                name = _several(modules // inverter["serves"], "Microinverter")
+            chains[-1].append(_box("inverter", name, _rating(inverter), at=(*at, "inverter")))
     if len(shown) < len(arrays):
         chains.append([_box("pv", f"{len(arrays) - len(shown)} more PV arrays", "See the inputs", at=("arrays",))])
     return chains
+
+
+def _member(kind: str, block: Settings) -> str:
+    level, serves = block.get("level", "array"), block.get("serves", 1)
+    if (level, serves) == ("array", 1):
+        return words(kind).lower()
+    served = counted(serves, level) if serves > 1 else level
+    return f"{'an optimiser' if kind == 'converter' else 'a tracker'} for every {served}"
 
 
 def _is_zero(written: object) -> bool:

@@ -9,10 +9,11 @@ from math import inf
 
 import simpy
 
+from pvsim.scenario.reliability import PREVENTIVE_MODE
 from pvsim.simulation.agenda import Alarm, Process
 from pvsim.simulation.components.lives import Lives
 from pvsim.simulation.components.modes import LiveMode
-from pvsim.simulation.kernel.records import REPLACED
+from pvsim.simulation.kernel.records import POSITION, REPLACED
 from pvsim.simulation.model import Group
 
 
@@ -149,11 +150,17 @@ class Component:
         if self._failing and self._alarm:
             self._failing, self._alarm = [], self._alarm.moved_to(inf)
 
+    def _leading_mode(self) -> str:
+        """The oldest fault that stops the unit, or else the oldest that derates it, or else its planned work."""
+        return min(self.faults, key=lambda fault: fault.loss < 1).name if self.faults else PREVENTIVE_MODE
+
     def _update(self) -> None:
         """Tell the plant what the unit now loses, and stop or start its clocks."""
         passed, now = 0.0 if self.in_work else 1.0, self.type.env.now
         for fault in self.faults:
             passed *= 1 - (fault.drawn_losses[self.unit] if fault.derates else fault.loss)
+        if (positions := self.type.group.positions) and passed < 1:
+            self.type.journal.extend((now, self.type.number, positions.get(self._leading_mode(), 0), POSITION))
         self.type.journal.extend((now, self.type.number, self.unit, 1 - passed))
         if passed == 0:
             if not self.stopped:

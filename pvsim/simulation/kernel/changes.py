@@ -5,14 +5,7 @@ from __future__ import annotations
 from pvsim.compiled import inlined
 from pvsim.simulation.kernel import records as rec
 from pvsim.simulation.kernel.battery import fit_unit, set_working
-from pvsim.simulation.kernel.circuit import (
-    change_in_series,
-    change_module,
-    cleaned,
-    count_array,
-    count_string,
-    relist,
-)
+from pvsim.simulation.kernel.circuit import change_in_series, change_module, cleaned, count_array, count_string
 from pvsim.simulation.kernel.records import Days, Record, Records, State, Wiring
 from pvsim.year import HOURS_PER_YEAR
 
@@ -22,6 +15,9 @@ def apply_change(wiring: Wiring, days: Days, state: State, group_number: int, ta
     group, now, ratings = wiring.groups[group_number], state.now[0], wiring.ratings[0]
     if loss <= rec.REFUELLED:
         _obey(now, ratings, state.sets, group.first_set + int(target), target, loss)
+        return
+    if loss == rec.POSITION:
+        now.position = int(target)
         return
     unit = int(target)
     slot, replaced = group.first_unit + unit, loss == rec.REPLACED
@@ -51,23 +47,7 @@ def apply_change(wiring: Wiring, days: Days, state: State, group_number: int, ta
         old_year = state.unit_age[slot]
         if replaced:
             state.unit_age[slot] = int(now.time_h) // HOURS_PER_YEAR
-        field, sums = wiring.fields[group.field], state.fields[group.field]
-        whole_arrays = group.level == rec.ARRAY or group.level == rec.TRACKER
-        first = unit * group.serves if whole_arrays else unit // group.units_per_array
-        for copy in range(first, min(first + (group.serves if whole_arrays else 1), field.arrays)):
-            array = state.nodes[field.first_array + copy]
-            count_array(sums, array, -1)
-            if group.level == rec.TRACKER:
-                _change_tracker(wiring, days, now, field, array, loss)
-            elif group.derates_rating:
-                change_in_series(array, 1.0 if old_loss == 1 else 0.0, 1.0 if loss == 1 else 0.0)
-                array.rating_lost = loss if loss < 1 else 0.0
-            elif whole_arrays:
-                change_in_series(array, old_loss, loss)
-            else:
-                _change_strings(state, group, field, copy, unit, old_loss, loss, old_year)
-            count_array(sums, array, 1)
-            relist(sums, field.first_array - rec.BUS_NODES, state.nodes, state.impaired, field.first_array + copy)
+        _change_field(wiring, days, state, group_number, unit, old_loss, loss, old_year)
 
 
 @inlined
@@ -83,29 +63,84 @@ def _obey(now: Record, ratings: Record, sets: Records, number: int, value: float
 
 
 @inlined
-def _change_tracker(wiring: Wiring, days: Days, now: Record, field: Record, array: Record, loss: float) -> None:
-    """Rows stick at the angle that they had: all in a stop, and in a derate that share of them."""
-    hour = min(int(now.time_h), 24 * len(days.pool_day) - 1)
-    row = int(wiring.power[field.stuck_row_row, days.pool_day[hour // 24], hour % 24])
-    if array.stuck == 0:
-        array.derated_row = row
-    if array.stuck < 1:
-        array.stuck_row = row
-    array.stuck = loss
+def _change_field(
+    wiring: Wiring, days: Days, state: State, number: int, unit: int, old_loss: float, loss: float, old_year: float
+) -> None:
+    """Each array and string that the unit serves is taken out of the sums above it, changed, and put back."""
+    group, now = wiring.groups[number], state.now[0]
+    field, sums = wiring.fields[group.field], state.fields[group.field]
+    row, place = divmod(unit, group.units_per_row)
+    first = row * group.row_length + place * group.serves
+    end = min(first + group.serves, (row + 1) * group.row_length)
+    first_string, end_string, first_array, end_array = 0, 0, first, end
+    if group.level != rec.ARRAY:
+        per_string = field.modules if group.level <= rec.MODULE_PART else 1
+        first_string, end_string = first // per_string, (end - 1) // per_string + 1
+        first_array, end_array = first_string // field.strings, (end_string - 1) // field.strings + 1
+
+    for copy in range(first_array, end_array):
+        node = field.first_array + copy
+        count_array(state, field, sums, node, -1)
+        if group.level == rec.ARRAY:
+            _change_array(state.nodes[node], group.derates_rating, old_loss, loss)
+        for index in range(max(first_string, copy * field.strings), min(end_string, (copy + 1) * field.strings)):
+            string = state.nodes[field.first_string + index]
+            count_string(state, field, node, string, -1)
+            if group.level == rec.TRACKER:
+                _change_tracker(wiring, days, now, field, string, loss)
+            elif group.level <= rec.MODULE_PART and field.has_module_electronics:
+                for module in range(first, end):
+                    _change_lone_module(wiring, state, field, number, string, module, old_loss, loss, old_year)
+            elif group.level == rec.MODULE:
+                year = state.unit_age[group.first_unit + unit]
+                change_module(string, field.modules, field.bypassed, old_loss, loss, old_year, year)
+            else:
+                change_in_series(string, old_loss, loss)
+            count_string(state, field, node, string, 1)
+        count_array(state, field, sums, node, 1)
+    now.position = 0
 
 
 @inlined
-def _change_strings(
-    state: State, group: Record, field: Record, copy: int, unit: int, old_loss: float, loss: float, old_year: float
+def _change_array(array: Record, derates_rating: int, old_loss: float, loss: float) -> None:
+    if derates_rating:
+        array.rating_lost = loss if loss < 1 else 0.0
+        old_loss, loss = 1.0 if old_loss == 1 else 0.0, 1.0 if loss == 1 else 0.0
+    change_in_series(array, old_loss, loss)
+
+
+@inlined
+def _change_tracker(wiring: Wiring, days: Days, now: Record, field: Record, string: Record, loss: float) -> None:
+    """All rows stick in a stop, and that share of them in a derate. Stuck rows move only to another position."""
+    hour = min(int(now.time_h), 24 * len(days.pool_day) - 1)
+    row = int(wiring.power[field.stuck_row_row + now.position, days.pool_day[hour // 24], hour % 24])
+    moves = now.position != string.position and now.position != field.last_angle
+    if string.stuck == 0 or (moves and loss < 1):
+        string.derated_row = row
+    if string.stuck < 1 or moves:
+        string.stuck_row = row
+    string.stuck, string.position = loss, now.position
+
+
+@inlined
+def _change_lone_module(
+    wiring: Wiring,
+    state: State,
+    field: Record,
+    number: int,
+    string: Record,
+    module: int,
+    old_loss: float,
+    loss: float,
+    old_year: float,
 ) -> None:
-    array, place = state.nodes[field.first_array + copy], unit - copy * group.units_per_array
-    first, weight = place * group.serves if group.level == rec.STRING else place // field.modules, 1 / field.strings
-    for number in range(first, min(first + group.serves, field.strings)):
-        string = state.nodes[field.first_string + copy * field.strings + number]
-        count_string(array, string, -weight)
-        if group.level == rec.MODULE:
-            year = state.unit_age[group.first_unit + unit]
-            change_module(string, field.modules, group.bypassed, old_loss, loss, old_year, year)
-        else:
-            change_in_series(string, old_loss, loss)
-        count_string(array, string, weight)
+    """A module with electronics of its own is in series with those and its connector, and with nothing else."""
+    others = 1.0
+    for other in range(field.first_group, field.end_group):
+        group = wiring.groups[other]
+        if other != number and group.level <= rec.MODULE_PART:
+            unit = module // group.row_length * group.units_per_row + module % group.row_length // group.serves
+            others *= 1 - state.unit_loss[group.first_unit + unit]
+    year = state.unit_age[wiring.groups[field.first_group].first_unit + module]
+    old_year = old_year if number == field.first_group else year
+    change_module(string, field.modules, 1, 1 - others * (1 - old_loss), 1 - others * (1 - loss), old_year, year)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvsim.compiled import inlined
-from pvsim.simulation.kernel.records import Record, Records
+from pvsim.simulation.kernel.records import BUS_NODES, DEAD, IMPAIRED, LIKE_NEW, RENEWED, Record, Records, State
 
 ROUNDING = 1e-11
 
@@ -42,37 +42,85 @@ def cleaned(total: float) -> float:
 
 
 @inlined
-def count_string(array: Record, string: Record, weight: float) -> None:
-    """Add a string to its array's sums or, with a negative weight, take it out."""
-    passed = throughput(string)
-    array.lost = cleaned(array.lost + weight * (1 - passed * (1 - string.lost)))
-    array.fitted_year = cleaned(array.fitted_year + weight * passed * string.fitted_year)
+def first_stuck(field: Record, node: int) -> int:
+    """Where the array at this node has its part of `State.stuck`."""
+    return field.first_stuck + (node - field.first_array + 1) * field.angles
 
 
 @inlined
-def count_array(field: Record, array: Record, sign: int) -> None:
-    """Add an array to its field's sums or take it out."""
-    count_string(field, array, sign)
-    field.irregular += sign * int(array.stuck > 0 or array.rating_lost > 0)
+def count_string(state: State, field: Record, node: int, string: Record, sign: int) -> None:
+    """Add a string to the sums of the array at this node, or take it out."""
+    array, weight, passed = state.nodes[node], sign / field.strings, throughput(string)
+    _count(array, string, weight, passed)
+    if string.stuck > 0:
+        row, share = string.stuck_row if string.stuck == 1 else string.derated_row, weight * passed * string.stuck
+        first = first_stuck(field, node)
+        _count_stuck(state.stuck, first, array, row, sign, share * (1 - string.lost), share * string.fitted_year)
 
 
 @inlined
-def relist(field: Record, first_slot: int, nodes: Records, impaired: NDArray[np.int64], node: int) -> None:
-    """Keep the list of arrays that differ from a new one. Only they need a look of their own when power is clipped."""
+def count_array(state: State, field: Record, sums: Record, node: int, sign: int) -> None:
+    """Add an array to its field's sums, or take it out."""
+    array = state.nodes[node]
+    passed = throughput(array)
+    _count(sums, array, sign, passed)
+    sums.derated_ratings += sign * int(array.rating_lost > 0)
+    if sign > 0:
+        _relist(state.nodes, state.listed, field.first_array - BUS_NODES, sums, node)
+        sums.latest_year = max(sums.latest_year, array.fitted_year)
+    if array.standing == RENEWED:
+        sums.renewed_year = cleaned(sums.renewed_year + sign * array.fitted_year)
+    for place in range(array.angles):
+        own, share = state.stuck[first_stuck(field, node) + place], sign * passed
+        _count_stuck(state.stuck, field.first_stuck, sums, own.row, sign, share * own.working, share * own.fitted_year)
+
+
+@inlined
+def _count(whole: Record, part: Record, weight: float, passed: float) -> None:
+    whole.lost = cleaned(whole.lost + weight * (1 - passed * (1 - part.lost)))
+    whole.fitted_year = cleaned(whole.fitted_year + weight * passed * part.fitted_year)
+
+
+@inlined
+def _count_stuck(stuck: Records, first: int, owner: Record, row: int, sign: int, working: float, year: float) -> None:
+    """Modules at one angle are summed, so that dispatch takes no longer for many stuck trackers than for a few."""
+    place, end = first, first + owner.angles
+    while place < end and stuck[place].row != row:
+        place += 1
+    entry = stuck[place]
+    if place == end:
+        owner.angles += 1
+        entry.row, entry.members, entry.working, entry.fitted_year = row, 0, 0.0, 0.0
+    entry.members += sign
+    entry.working = cleaned(entry.working + working)
+    entry.fitted_year = cleaned(entry.fitted_year + year)
+    if not entry.members:
+        owner.angles -= 1
+        stuck[place] = stuck[end - 1]
+
+
+@inlined
+def _relist(nodes: Records, listed: NDArray[np.int64], first_slot: int, sums: Record, node: int) -> None:
+    """Keep the lists of arrays that differ from a new one. Only they need a look of their own when power is clipped."""
     array = nodes[node]
-    differs = (
-        array.open + array.derated + array.stuck + array.rating_lost + abs(array.lost) + abs(array.fitted_year) > 0
-    )
-    if differs and not array.slot:
-        impaired[first_slot + field.impaired] = node
-        field.impaired += 1
-        array.slot = field.impaired
-    elif array.slot and not differs:
-        field.impaired -= 1
-        last = impaired[first_slot + field.impaired]
-        impaired[first_slot + array.slot - 1] = last
+    if array.open or array.lost > 1 - ROUNDING:
+        standing = DEAD
+    elif array.derated or array.angles or array.rating_lost > 0 or array.lost != 0:
+        standing = IMPAIRED
+    else:
+        standing = RENEWED if array.fitted_year != 0 else LIKE_NEW
+    if standing == array.standing:
+        return
+    if array.standing != LIKE_NEW:
+        sums.listed[array.standing] -= 1
+        last = listed[first_slot + sums.listed[array.standing], array.standing]
+        listed[first_slot + array.slot, array.standing] = last
         nodes[last].slot = array.slot
-        array.slot = 0
+    array.standing = standing
+    if standing != LIKE_NEW:
+        array.slot = sums.listed[standing]
+        listed[first_slot + array.slot, standing] = node
+        sums.listed[standing] += 1
 
 
 @inlined

@@ -24,12 +24,19 @@ MODULE, MODULE_PART, STRING, ARRAY, TRACKER, BATTERY_UNIT, BUS = range(7)
 # The series parts and the parallel banks of the plant, as the first rows of `State.nodes`.
 PV_FEED, BATTERY_FEED, OUTPUT, CONTROLLERS, INVERTERS, GRID, GENERATORS, BUS_NODES = range(8)
 
-GROUP = _record(integers="level first_unit field serves units_per_array bypassed bus derates_rating first_set")
-# One entry of `arrays` in the scenario, with all its copies.
+# In a field, the modules, strings or arrays of a group's level lie in rows of `row_length`. Each row has
+# `units_per_row` units, which serve `serves` each; the last takes the rest.
+GROUP = _record(integers="level first_unit field serves row_length units_per_row bus derates_rating first_set")
+# One entry of `arrays` in the scenario. Its arrays are what clips together: its copies, or else its microinverters.
 FIELD = _record(
-    # Of one copy. rated_kw is after its converter and, unless that has a row of `Wiring.curves`, its inverter.
+    # Of one array. rated_kw is after its converter and, unless that has a row of `Wiring.curves`, its inverter.
     floats="rated_kw limit_kw degradation standby_kw",
-    integers="curve arrays strings modules first_array first_string on_ac_bus power_row stuck_row_row",
+    # has_module_electronics: whatever stops at a module costs only that module. Its groups begin with the modules.
+    # From stuck_row_row on, one row of `Wiring.power` for each of a tracker's positions names the row to use in each
+    # hour in which it may stick. last_angle: which position that is, or NOT_SET. peak_row: the most at any angle.
+    # angles: how many there are, and so how many of `State.stuck` the field has from first_stuck, and then each array.
+    integers="""curve arrays strings modules first_array first_string on_ac_bus power_row bypassed
+    has_module_electronics first_group end_group stuck_row_row last_angle peak_row angles first_stuck""",
 )
 RATINGS = _record(
     # floor_ratio: the energy below min_soc over the usable energy. A state of charge that is not set is NOT_SET.
@@ -56,13 +63,22 @@ SET = _record(
 NODE = _record(
     # log_throughput: of the derated parts in series. lost: share of the modules, or number of the parallel units.
     # fitted_year: mean year in which the working modules were put in, which is what they escape of degradation.
-    # rating_lost: share of an array inverter's rating. stuck: share of the rows that do not follow the sun.
+    # rating_lost: share of an array inverter's rating. stuck: share of a string's rows that do not follow the sun.
     floats="log_throughput lost fitted_year rating_lost stuck",
-    # stuck_row, derated_row: of `Wiring.power`, while a tracker is stopped or derated.
-    # slot: 1 + place in `State.impaired`, or 0.
-    integers="open derated stuck_row derated_row slot",
+    # stuck_row, derated_row: of `Wiring.power`, while a string's tracker is stopped or derated, in this position.
+    # angles: how many of its `State.stuck` an array uses. slot: its place among those of its standing.
+    integers="open derated stuck_row derated_row position angles standing slot",
 )
-FIELD_STATE = _record(floats="lost fitted_year", integers="impaired irregular")  # summed over its arrays
+# An array's standing. A renewed one differs from new only by younger modules, and a dead one gives nothing.
+LIKE_NEW, RENEWED, IMPAIRED, DEAD = range(4)
+FIELD_STATE = np.dtype(
+    # Sums over its arrays; renewed_year is that of fitted_year over the renewed ones. latest_year is the greatest yet.
+    [(name, "f8") for name in ("lost", "fitted_year", "renewed_year", "latest_year")]
+    + [("angles", "i8"), ("derated_ratings", "i8"), ("listed", "i8", (4,))],  # how many of each standing but new
+    align=True,
+)
+# The working modules of an array or field that are stuck at one angle, as shares of an array. It has so many members.
+STUCK = _record(floats="working fitted_year", integers="row members")
 # working: the share that its units allow. online follows it when time next moves on.
 BATTERY_STRING = _record(floats="working online health held_kwh wear oldest_wear wear_limit")
 NOW = _record(
@@ -71,7 +87,7 @@ NOW = _record(
     fuel_l fuel_limit_l""",
     # cut_edges: how many of `Output.cuts_h` have passed. sets_ordered: how many generators a policy has started.
     integers="""faults reversals spell_row strings_changed cut_edges halted sets_running sets_ordered cycling
-    grid_was_up is_stepwise""",
+    grid_was_up is_stepwise position""",
 )
 
 
@@ -105,7 +121,8 @@ SPELL_EDGES_H = np.array([0, 0.25, 1, 2, 4, 8, 12, 24, 48, 168, 720])
 STORED_KWH, DELIVERED_SO_FAR, UNSERVED_SO_FAR = range(3)
 
 # In place of a loss, in a change. From SET_RESERVE on they are a policy's commands; that one has its value for a unit.
-REPLACED, REFUELLED, SET_RESERVE, START, STOP, RELEASE = -1.0, -2.0, -3.0, -4.0, -5.0, -6.0
+# POSITION has a tracker's position for a unit, and holds for the change that follows. Without it that is the first.
+REPLACED, POSITION, REFUELLED, SET_RESERVE, START, STOP, RELEASE = -1.0, -2.0, -3.0, -4.0, -5.0, -6.0, -7.0
 
 
 class Wiring(NamedTuple):
@@ -114,9 +131,7 @@ class Wiring(NamedTuple):
     ratings: Records  # one
     groups: Records
     fields: Records
-    power: (
-        Floats  # [row, day of the weather pool, hour], per unit. For a tracker, one row says which to use if it sticks.
-    )
+    power: Floats  # [row, day of the weather pool, hour], per unit. See FIELD for the rows of a tracker.
     load_kw: Floats  # [day, hour]
     sets: Records
     curves: Floats  # [row, output over rating in even steps from 0 to 1]: efficiency on the load alone
@@ -140,7 +155,8 @@ class State(NamedTuple):
     unit_age: Floats  # a module's year of fitting; a battery unit's reading of its string's wear when fitted
     nodes: Records
     fields: Records
-    impaired: NDArray[np.int64]  # for each field, the nodes of the arrays that differ from a new one
+    listed: NDArray[np.int64]  # [slot, standing]: field by field, the nodes of the arrays that differ from a new one
+    stuck: Records
     battery: Records
     reversals: Floats
     sets: Records

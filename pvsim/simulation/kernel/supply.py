@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pvsim.compiled import inlined
 from pvsim.floats import Floats
-from pvsim.simulation.kernel.circuit import throughput
-from pvsim.simulation.kernel.dispatch import Limits, efficiency_at
-from pvsim.simulation.kernel.records import BUS_NODES, NOT_SET, Days, Record, State, Wiring
+from pvsim.simulation.kernel.circuit import first_stuck, throughput
+from pvsim.simulation.kernel.dispatch import NEGLIGIBLE, Limits, efficiency_at
+from pvsim.simulation.kernel.records import BUS_NODES, DEAD, IMPAIRED, NOT_SET, RENEWED, Days, Record, State, Wiring
 from pvsim.year import DAYS_PER_YEAR
 
 
@@ -37,76 +37,93 @@ def _pass_curve(power_kw: Floats, curve: Floats, load_per_kw: float) -> None:
 
 @inlined
 def _add_field(wiring: Wiring, state: State, field: Record, sums: Record, days: Days, day: int) -> None:
+    """Where no inverter can clip, the field's sums give its power. Only other hours need a look at single arrays."""
     hours, pool_day = state.hours[0], days.pool_day[day]
-    bus_kw, per_unit = hours.ac_kw if field.on_ac_bus else hours.dc_kw, wiring.power[field.power_row, pool_day]
-    new_kw, limit_kw = field.rated_kw * days.sun_scale[day], field.limit_kw
-    aged = 1 - field.degradation * (day // DAYS_PER_YEAR)
+    bus_kw, following = hours.ac_kw if field.on_ac_bus else hours.dc_kw, wiring.power[field.power_row, pool_day]
+    new_kw, aged = field.rated_kw * days.sun_scale[day], 1 - field.degradation * (day // DAYS_PER_YEAR)
+    if field.curve == NOT_SET and not (sums.listed[RENEWED] or sums.listed[IMPAIRED]):
+        arrays, rated_kw, limit_kw = float(field.arrays - sums.listed[DEAD]), new_kw * aged, field.limit_kw
+        for hour in range(24):
+            bus_kw[hour] += arrays * min(rated_kw * following[hour], limit_kw)
+        return
 
+    peak = wiring.power[field.peak_row if sums.angles else field.power_row, pool_day]
+    greatest_kw = new_kw * (aged + field.degradation * sums.latest_year)
+    # Up to this power per unit, the output of every array is in proportion to it.
+    linear = field.limit_kw / max(greatest_kw, NEGLIGIBLE) if field.curve == NOT_SET and not sums.derated_ratings else 0
+    share = (field.arrays - sums.lost) * aged + field.degradation * sums.fitted_year
+    for place in range(field.first_stuck, field.first_stuck + sums.angles):
+        stuck = state.stuck[place]
+        stuck_share = _stuck_share(field, stuck, aged)
+        _add_linear(bus_kw, wiring.power[stuck.row, pool_day], new_kw * stuck_share, peak, linear)
+        share -= stuck_share
+    _add_linear(bus_kw, following, new_kw * max(share, 0.0), peak, linear)
+
+    other_hours = 0
+    for hour in range(24):
+        other_hours += (peak[hour] > linear) & (hours.span_h[hour] > 0)
+    if other_hours:
+        for hour in range(24):
+            if peak[hour] > linear and hours.span_h[hour] > 0:
+                bus_kw[hour] += _whole_arrays_kw(wiring, state, field, sums, new_kw * following[hour], aged)
+                bus_kw[hour] += _impaired_arrays_kw(wiring, state, field, sums, pool_day, hour, new_kw, aged)
+
+
+@inlined
+def _add_linear(bus_kw: Floats, per_unit: Floats, rated_kw: float, peak: Floats, linear: float) -> None:
+    for hour in range(24):
+        power_kw = rated_kw * per_unit[hour]
+        bus_kw[hour] += 0.0 if peak[hour] > linear else power_kw
+
+
+@inlined
+def _whole_arrays_kw(wiring: Wiring, state: State, field: Record, sums: Record, new_kw: float, aged: float) -> float:
+    """Of the arrays with no fault. Renewed ones differ so little that mostly all of them clip, or none."""
+    renewed, limit_kw = sums.listed[RENEWED], field.limit_kw
+    whole, aged_kw = field.arrays - sums.listed[IMPAIRED] - sums.listed[DEAD], new_kw * aged
+    gain_kw = new_kw * field.degradation  # for each year that the modules are younger
+    if field.curve == NOT_SET and (aged_kw >= limit_kw or aged_kw + gain_kw * sums.latest_year <= limit_kw):
+        return min(whole * aged_kw + gain_kw * sums.renewed_year, whole * limit_kw)
+    total_kw = (whole - renewed) * _output_kw(wiring, field, aged_kw, limit_kw)
+    for slot in range(field.first_array - BUS_NODES, field.first_array - BUS_NODES + renewed):
+        array = state.nodes[state.listed[slot, RENEWED]]
+        total_kw += _output_kw(wiring, field, aged_kw + gain_kw * array.fitted_year, limit_kw)
+    return total_kw
+
+
+@inlined
+def _impaired_arrays_kw(
+    wiring: Wiring, state: State, field: Record, sums: Record, pool_day: int, hour: int, new_kw: float, aged: float
+) -> float:
+    """Each inverter clips the sum of all that is behind it, stuck or not."""
+    total_kw, following = 0.0, wiring.power[field.power_row, pool_day, hour]
+    for slot in range(field.first_array - BUS_NODES, field.first_array - BUS_NODES + sums.listed[IMPAIRED]):
+        node = state.listed[slot, IMPAIRED]
+        array, first = state.nodes[node], first_stuck(field, node)
+        per_unit = ((1 - array.lost) * aged + field.degradation * array.fitted_year) * following
+        for place in range(first, first + array.angles):
+            stuck = state.stuck[place]
+            per_unit += _stuck_share(field, stuck, aged) * (wiring.power[stuck.row, pool_day, hour] - following)
+        limit_kw = field.limit_kw * (1 - array.rating_lost)
+        total_kw += throughput(array) * _output_kw(wiring, field, new_kw * max(per_unit, 0.0), limit_kw)
+    return total_kw
+
+
+@inlined
+def _output_kw(wiring: Wiring, field: Record, input_kw: float, limit_kw: float) -> float:
+    """Of one array's inverter."""
     if field.curve != NOT_SET:
-        _add_through_curves(wiring, state, field, sums, pool_day, new_kw, aged)
-        return
-
-    clipped_hours = 0
-    if sums.impaired:
-        greatest_kw = new_kw * (1.0 if sums.fitted_year > 0 else aged)
-        for hour in range(24):
-            clipped_hours += (greatest_kw * per_unit[hour] > limit_kw) & (hours.span_h[hour] > 0)
-    if sums.impaired and not clipped_hours and not sums.irregular:
-        share = max((field.arrays - sums.lost) * aged + field.degradation * sums.fitted_year, 0.0)
-        _add(bus_kw, per_unit, new_kw * share, limit_kw * field.arrays, 1.0)
-        return
-    _add(bus_kw, per_unit, new_kw * aged, limit_kw, float(field.arrays - sums.impaired))
-    for slot in range(sums.impaired):
-        array = state.nodes[state.impaired[field.first_array - BUS_NODES + slot]]
-        share, stuck = _share(field, array, aged), wiring.power[_stuck_row(array), pool_day]
-        passed, own_limit_kw = throughput(array), limit_kw * (1 - array.rating_lost)
-        following_kw, stuck_kw = new_kw * share * (1 - array.stuck), new_kw * share * array.stuck
-        for hour in range(24):
-            bus_kw[hour] += passed * min(following_kw * per_unit[hour] + stuck_kw * stuck[hour], own_limit_kw)
+        input_kw = max(input_kw - field.standby_kw, 0.0)
+        input_kw *= _efficiency(wiring.curves[field.curve], input_kw / field.limit_kw)
+    return min(input_kw, limit_kw)
 
 
 @inlined
-def _add_through_curves(
-    wiring: Wiring, state: State, field: Record, sums: Record, pool_day: int, new_kw: float, aged: float
-) -> None:
-    """For arrays whose inverters have a no-load loss or a curve. Those like new are taken together, last."""
-    bus_kw, following, curve = state.hours[0].ac_kw, wiring.power[field.power_row, pool_day], wiring.curves[field.curve]
-    for slot in range(sums.impaired + 1):
-        share, stuck_share, stuck, limit_kw = aged, 0.0, following, field.limit_kw
-        arrays = float(field.arrays - sums.impaired)
-        if slot < sums.impaired:
-            array = state.nodes[state.impaired[field.first_array - BUS_NODES + slot]]
-            share, stuck_share, stuck = (
-                _share(field, array, aged),
-                array.stuck,
-                wiring.power[_stuck_row(array), pool_day],
-            )
-            arrays, limit_kw = throughput(array), limit_kw * (1 - array.rating_lost)
-        for hour in range(24):
-            dc_kw = (
-                new_kw * share * (following[hour] + stuck_share * (stuck[hour] - following[hour])) - field.standby_kw
-            )
-            if dc_kw > 0:
-                bus_kw[hour] += arrays * min(dc_kw * _efficiency(curve, dc_kw / field.limit_kw), limit_kw)
-
-
-@inlined
-def _share(field: Record, array: Record, aged: float) -> float:
-    return max((1 - array.lost) * aged + field.degradation * array.fitted_year, 0.0)
-
-
-@inlined
-def _stuck_row(array: Record) -> int:
-    return array.stuck_row if array.stuck == 1 else array.derated_row
+def _stuck_share(field: Record, stuck: Record, aged: float) -> float:
+    return stuck.working * aged + field.degradation * stuck.fitted_year
 
 
 @inlined
 def _efficiency(curve: Floats, input_share: float) -> float:
     """The curve goes by the output, which a first look at it gives closely enough."""
     return efficiency_at(curve, input_share * efficiency_at(curve, input_share))
-
-
-@inlined
-def _add(bus_kw: Floats, per_unit: Floats, rated_kw: float, limit_kw: float, arrays: float) -> None:
-    for hour in range(24):
-        bus_kw[hour] += arrays * min(rated_kw * per_unit[hour], limit_kw)

@@ -56,6 +56,8 @@ def simulate(
     steering.start(env, planner, fleets)
     watching = watches(env, process.flow, fleets, planner, streams)
     steering.follow(process, watching)
+    if not watching:
+        process.take_changes_ahead(fleet.plain for fleet in fleets if fleet.plain)
     end = env.process(process.run(watching))
     for fleet in fleets:
         plan_work(env, planner, fleet)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import inf
 
 import numpy as np
 from simpy import Environment
 
 from pvsim.floats import Floats
-from pvsim.simulation.agenda import AFTER_DECISIONS, Alarm, Process, instant
+from pvsim.simulation.agenda import AFTER_DECISIONS, ROUNDING_H, Alarm, Process, instant
+from pvsim.simulation.components.plain import PlainUnits
 from pvsim.simulation.flow import NO_CHANGES, EnergyFlow, clear_limits
 from pvsim.simulation.watches import Watch
 
@@ -28,6 +29,13 @@ class PlantProcess:
         self._advance_flow: Callable[[Floats, float], float] = flow.advance
         self._trial: tuple[EnergyFlow, Callable[[Floats, float], float]] | None = None
         self._is_touched = False  # somebody else has had the journal applied, so the watches must look again
+        self._has_changes_ahead = False
+
+    def take_changes_ahead(self, writers: Iterable[PlainUnits]) -> None:
+        """Let these write changes before their time. Only where there is no watch, for which the kernel runs ahead."""
+        for each in writers:
+            each.write_ahead()
+            self._has_changes_ahead = True
 
     def run(self, watches: Sequence[Watch]) -> Process:
         """Wake at the end of the lifetime, and at each moment that matters to a watch.
@@ -76,6 +84,11 @@ class PlantProcess:
         if self.journal:
             changes = np.frombuffer(array("d", self.journal)).reshape(-1, 4)
             self.journal.clear()
+            if self._has_changes_ahead:
+                changes = changes.take(changes[:, 0].argsort(kind="stable"), axis=0)
+                due = changes[:, 0].searchsorted(until_h + ROUNDING_H, "right")
+                self.journal += changes[due:].ravel().tolist()
+                changes = changes[:due]
             self._applied.append(changes)
         return self._advance_flow(changes, until_h)
 

@@ -2,36 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
-import simpy
 
 from pvsim.simulation.agenda import Alarm, Process
 from pvsim.simulation.components.component import Component, UnitType
 from pvsim.simulation.components.draws import Draws, uniforms
-from pvsim.simulation.components.modes import LiveMode
-from pvsim.simulation.kernel.records import REPLACED
-
-
-class PlainWork(NamedTuple):
-    """Where plain units report, in place of the planner."""
-
-    log: list[float]  # mode, unit, start and length of each job
-    note_stop: Callable[[int, int, int], None] | None  # told the group, the unit, and 1 as it stops or -1 as it starts
+from pvsim.simulation.components.plain import PlainUnits, PlainWork
 
 
 class Fleet:
     def __init__(self, unit_type: UnitType, other_draws: list[Draws], plain: PlainWork | None) -> None:
         """`other_draws` are made for a unit along with its own.
 
-        Given `plain`, the units run `_fail_and_repair` in place of a `Component`.
+        Given `plain`, the units are `PlainUnits` and none is a `Component`.
         """
         self.type, self.group, self.modes = unit_type, unit_type.group, unit_type.modes
         self._draws = [*(mode.work_times for mode in self.modes.values()), *other_draws]
-        self._plain = plain
+        self.plain = PlainUnits(unit_type, plain) if plain else None
         self._awake: dict[int, Component] = {}
         self.keeps_units = True  # for `wake`. Else each is let go after its last repair, which saves much time
         self._first_h: dict[int, float] = {}  # the first failure of each unit that has one
@@ -75,8 +65,8 @@ class Fleet:
             assert alarm is not None
             yield alarm
             alarm = next(alarms, None)
-            if self._plain:
-                simpy.Process(env, _fail_and_repair(self.type, mode, unit, self._plain))
+            if self.plain:
+                self.plain.fail_first(unit)
             elif unit not in self._awake:
                 component = Component(self.type, unit)
                 if self.keeps_units:
@@ -88,31 +78,4 @@ class Fleet:
             draws.prepare(units)
         for mode in self.type.clocked:
             # A plain unit starts with its first life behind it.
-            mode.lives.prepare(units, first=int(self._plain is not None))
-
-
-def _fail_and_repair(unit_type: UnitType, mode: LiveMode, unit: int, plain: PlainWork) -> Process:
-    """The process of a plain unit, from its first failure on: one mode stops it, and a repair at once renews it.
-
-    It leaves out every step of `Component` and the planner that cannot happen, and gives the same times at less cost.
-    """
-    env, record, group, clock = unit_type.env, unit_type.journal.extend, unit_type.number, mode.clock
-    log, note_stop = plain
-    while True:
-        now, work_h = env.now, mode.work_times.next(unit)
-        record((now, group, unit, 1.0))
-        log.extend((mode.number, unit, now, work_h))
-        if note_stop:
-            note_stop(group, unit, 1)
-        yield simpy.Timeout(env, work_h)
-        if note_stop:
-            note_stop(group, unit, -1)
-        now += work_h
-        if mode.replace and unit_type.group.gains_by_replacement:
-            record((now, group, unit, REPLACED))
-        record((now, group, unit, 0.0))
-        life = mode.lives.next(unit)
-        due_h = now + life if clock is None else max(clock.time_at(clock.reading(now) + life), now)
-        if due_h >= unit_type.horizon_h:
-            return
-        yield simpy.Timeout(env, due_h - now)
+            mode.lives.prepare(units, first=int(self.plain is not None))

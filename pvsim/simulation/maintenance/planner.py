@@ -14,8 +14,8 @@ from pvsim.scenario.reliability import PREVENTIVE_MODE
 from pvsim.simulation.agenda import call_at
 from pvsim.simulation.components.component import Component, State
 from pvsim.simulation.components.draws import RandomStreams
-from pvsim.simulation.components.fleet import PlainWork
 from pvsim.simulation.components.modes import LiveMode
+from pvsim.simulation.components.plain import PlainWork
 from pvsim.simulation.maintenance import rules
 from pvsim.simulation.maintenance.backlog import Backlog
 from pvsim.simulation.maintenance.detection import Detector

@@ -1,0 +1,78 @@
+"""The short process of a plain unit: one mode stops it, and a repair that starts at once renews it.
+
+It leaves out every step of `Component` and the planner that cannot happen, and gives the same times at less cost.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import simpy
+
+from pvsim.simulation.agenda import Process
+from pvsim.simulation.components.component import UnitType
+from pvsim.simulation.kernel.records import REPLACED
+
+
+class PlainWork(NamedTuple):
+    """Where plain units report, in place of the planner."""
+
+    log: list[float]  # mode, unit, start and length of each job
+    note_stop: Callable[[int, int, int], None] | None  # told the group, the unit, and 1 as it stops or -1 as it starts
+
+
+class PlainUnits:
+    """A unit knows when it fails how long its repair will take, so it waits only for its next failure."""
+
+    def __init__(self, unit_type: UnitType, work: PlainWork) -> None:
+        self._env, self._horizon_h, self._group = unit_type.env, unit_type.horizon_h, unit_type.number
+        (self._mode,) = unit_type.clocked
+        self._record, self._log, self._note_stop = unit_type.journal.extend, work.log.extend, work.note_stop
+        self._is_replaced = self._mode.replace and unit_type.group.gains_by_replacement
+        self._writes_ahead = False
+
+    def write_ahead(self) -> None:
+        """Put each repair in the journal along with its failure, unless the permits must hear of it when it ends."""
+        self._writes_ahead = self._note_stop is None
+
+    def fail_first(self, unit: int) -> None:
+        """As with a `Component`, its process starts with the first wait for another failure."""
+        if (due_h := self._fail(unit, self._env.now)) < self._horizon_h:
+            simpy.Process(self._env, self._live(unit, due_h))
+
+    def _live(self, unit: int, due_h: float) -> Process:
+        env = self._env
+        while due_h < self._horizon_h:
+            yield simpy.Timeout(env, max(due_h - env.now, 0.0))
+            due_h = self._fail(unit, due_h)
+
+    def _fail(self, unit: int, now: float) -> float:
+        """Returns the time of its next failure."""
+        mode = self._mode
+        work_h = mode.work_times.next(unit)
+        back_h = now + work_h
+        self._record((now, self._group, unit, 1.0))
+        self._log((mode.number, unit, now, work_h))
+        if self._note_stop:
+            self._note_stop(self._group, unit, 1)
+        if back_h >= self._horizon_h:
+            return back_h
+        if self._writes_ahead:
+            self._record_repair(unit, back_h)
+        else:
+            repair = simpy.Timeout(self._env, max(back_h - self._env.now, 0.0), (unit, back_h))
+            repair.callbacks.append(self._come_back)
+        life, clock = mode.lives.next(unit), mode.clock
+        return back_h + life if clock is None else max(clock.time_at(clock.reading(back_h) + life), back_h)
+
+    def _come_back(self, repair: Any) -> None:
+        unit, back_h = repair.value
+        if self._note_stop:
+            self._note_stop(self._group, unit, -1)
+        self._record_repair(unit, back_h)
+
+    def _record_repair(self, unit: int, back_h: float) -> None:
+        if self._is_replaced:
+            self._record((back_h, self._group, unit, REPLACED))
+        self._record((back_h, self._group, unit, 0.0))

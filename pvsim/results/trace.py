@@ -8,6 +8,7 @@ from pvsim.floats import Floats
 from pvsim.simulation.kernel import records as rec
 from pvsim.simulation.kernel.records import Records
 from pvsim.simulation.lifetime import Lifetime
+from pvsim.simulation.ratings import has_standby
 
 _LEVELS = ("reserve_soc", "start_soc", "stop_soc", "shed_soc")
 
@@ -25,7 +26,7 @@ def operation_columns(lifetime: Lifetime, tally: Records) -> dict[str, Floats]:
     columns = {name: tally[flow].ravel() for name, flow, is_used in tallied if is_used}
     if plant.has_load and has_grid:
         columns["grid_down"] = _grid_down(lifetime)
-    if is_stepwise and (ratings["battery_strings"] or ratings["tank_l"]):
+    if (is_stepwise or has_standby(ratings)) and (ratings["battery_strings"] or ratings["tank_l"]):
         columns |= _states(lifetime, tally["fuel_l"].ravel())
     return columns
 
@@ -70,7 +71,7 @@ def _states(lifetime: Lifetime, burnt_l: Floats) -> dict[str, Floats]:
 def _readings(lifetime: Lifetime) -> tuple[np.ndarray, Records]:
     """The kernel's state at the start, and after each hour in which fuel came or a level may have moved."""
     plant, changes, flow = lifetime.plant, lifetime.changes, lifetime.flow.replay(rec.NO_TALLY)
-    flow.is_stepwise, hours = True, int(plant.horizon_h)
+    flow.is_stepwise, hours = lifetime.flow.is_stepwise, int(plant.horizon_h)
     of_battery = np.array([group.kind == "battery" for group in plant.groups])[changes[:, 1].astype(np.intp)]
     times_h = changes[of_battery | (changes[:, 3] <= rec.REFUELLED), 0]
     ends_h = np.union1d(np.arange(0, hours + 1, 24), np.minimum(times_h.astype(np.intp) + 1, hours))

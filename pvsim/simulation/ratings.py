@@ -45,7 +45,7 @@ def plant_ratings(plant: PlantSettings, curves: list[Floats]) -> Records:
         _rate_battery(record, plant.battery)
     if plant.generator:
         _rate_generators(record, plant.generator)
-    record["stepwise"] = _needs_steps(record, plant.generator)
+    record["stepwise"] = _needs_steps(record, plant)
     return ratings
 
 
@@ -78,12 +78,19 @@ def _soc(share: float | None) -> float:
     return NOT_SET if share is None else share
 
 
-def _needs_steps(ratings: np.void, generator: Generator | None) -> bool:
+def has_standby(ratings: np.void) -> bool:
+    return bool(ratings["controller_standby_kw"] or ratings["inverter_standby_kw"])
+
+
+def _needs_steps(ratings: np.void, plant: PlantSettings) -> bool:
     """Whether dispatch depends on more than the stored energy, or has a rule that the one fixed order lacks."""
-    blocks = _blocks(generator)
+    blocks = _blocks(plant.generator)
+    has_ac_source = plant.grid or not plant.load or blocks or any(array.inverter for array in plant.arrays)
     return bool(
         any(ratings[name] != NOT_SET for name in ("reserve_soc", "start_soc", "shed_soc", "inverter_curve"))
-        or any(ratings[name] for name in ("controller_standby_kw", "inverter_standby_kw", "forms_grid"))
+        # The fixed order takes standby from the DC bus alone.
+        or (has_ac_source and has_standby(ratings))
+        or ratings["forms_grid"]
         or ratings["before_battery"]
         or ratings["tank_l"]
         or ratings["critical_share"] < 1

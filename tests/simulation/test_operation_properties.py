@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from plants import YEAR_H, fixed, lifetime, totals
+from plants import YEAR_H, array, fixed, hourly_weather, lifetime, plant, totals
 from pytest import approx
 from random_operation import random_commands, random_plant, scenario_of
 
@@ -177,3 +177,27 @@ def test_the_steps_give_the_fixed_order_where_no_rule_applies(seed):
     uncounted = totals(stepwise)["generator_starts"] - totals(life.flow)["generator_starts"]
     stops = sum(life.plant.groups[int(group)].kind == "generator" for _, group, _, loss in life.changes if loss == 1)
     assert 0 <= uncounted <= stops
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_fixed_order_takes_standby_from_the_dc_bus_as_the_steps_do(seed):
+    chance = random.Random(seed)
+    fails = {"failure": {"mttf": "900 h"}, "repair": {"mean": "60 h"}}
+    derated = {"modes": {"weak": {"failure": {"mttf": "700 h"}, "derate": "40%"}}}
+    battery = {"strings": 2, "unit_capacity": f"{chance.uniform(3, 30)} kWh", "discharge_efficiency": "90%"}
+    battery |= chance.choice(
+        [{}, {"ageing": {"cycles_at_full_depth": 300}, "repair": {"mean": "9 h", "replace": True}}]
+    )
+    scenario = plant(
+        array(strings=8),
+        weather=hourly_weather([0] * 9 + [chance.uniform(0, 1000) ** 2 / 1000 for _ in range(14)]),
+        load={"constant": f"{chance.uniform(0.1, 2)} kW"},
+        battery=fails | derated | battery | chance.choice([{}, {"unit_discharge_power": "0.1 kW"}]),
+        charge_controller=fails | {"count": 2, "power": "3 kW", "standby": "40 W"},
+        inverter=fails | {"count": 2, "power": "1 kW", "efficiency": "93%", "standby": f"{chance.uniform(5, 150)} W"},
+    )
+    life = lifetime(scenario)
+    stepwise = life.flow.replay(rec.BY_MONTH)
+    stepwise.is_stepwise = True
+    assert not life.flow.is_stepwise
+    assert_alike(stepwise.finish(life.changes), life.flow, but=["critical_unserved_kwh", "critical_loss_h"])

@@ -116,9 +116,27 @@ def present_limits(ratings: Record, state: State) -> Limits:
 
 @inlined
 def dispatch_hour(limits: Limits, hours: Record, hour: int, with_battery: bool) -> Flows:
+    """In the fixed order. The converters' standby comes first, from the DC arrays and else from the battery."""
     dc, ac, demand = hours.dc_kw[hour], hours.ac_kw[hour], hours.demand_kw[hour]
-    moment = Moment(dc, ac, demand, limits.charge_kw, limits.discharge_kw, limits.efficiency, limits.per_efficiency)
-    return dispatch(limits, moment, with_battery)
+    from_pv = min(dc, limits.standby_kw)
+    from_battery = min(limits.standby_kw - from_pv, limits.discharge_kw) if with_battery else 0.0
+    discharge_kw = limits.discharge_kw - from_battery
+    moment = Moment(dc - from_pv, ac, demand, limits.charge_kw, discharge_kw, limits.efficiency, limits.per_efficiency)
+    flows = dispatch(limits, moment, with_battery)
+    return Flows(
+        flows.delivered_kw,
+        flows.exported_kw,
+        flows.curtailed_kw,
+        flows.converter_loss_kw + from_pv + from_battery,
+        flows.charged_kw,
+        flows.discharged_kw + from_battery,
+        flows.filling_kw - from_battery * limits.per_discharge_efficiency,
+        flows.inverter_kw,
+        flows.short_kw,
+        flows.imported_kw,
+        flows.generator_kw,
+        flows.unserved_kw,
+    )
 
 
 @inlined

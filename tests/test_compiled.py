@@ -1,6 +1,8 @@
 """Compiling waits for the first call, and tells the user only when it really happens."""
 
+import subprocess
 import sys
+from pathlib import Path
 
 import numba
 import pytest
@@ -49,3 +51,14 @@ def test_a_worker_keeps_quiet(fresh, capsys, monkeypatch):
     monkeypatch.setattr("multiprocessing.parent_process", object)
     assert fresh()(1, None) == 2
     assert capsys.readouterr() == ("", "")
+
+
+def test_a_check_needs_no_compiler():
+    code = """
+import sys
+from pvsim.scenario.document import open_document
+from pvsim.studies.check import check
+check(open_document("stand-alone"))
+print(*{"numba", "plotly", "scipy.stats"} & set(sys.modules))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True, cwd=Path(__file__).parents[1]) == "\n"

@@ -98,6 +98,9 @@ class Experiment:
                 problems.setdefault(problem, as_told)
         if problems:
             raise InputError(*problems.values())
+        self._design = self.base.design
+        if command == "check":
+            return  # a survey refuses nothing, and would need the kernel
         # A sizing holds each case to a target, where the other studies set cases beside each other.
         self._design = design_for(
             self._surveys(), base.settings.sample_rare_failures, for_differences=command != "size"
@@ -153,14 +156,18 @@ class Experiment:
         except InputError as error:
             raise InputError(*(_in_case(problem, case) for problem in error.problems)) from None
 
-    def results(self, findings: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Results:
-        replications = self.replications or 0
-        summary = study_summary(self._command, self.base, replications)
-        summary["warnings"] = [
+    def warnings(self) -> list[str]:
+        """Those that need no lifetime."""
+        of_cases = [
             warning if len(names) == len(self._known) else f"In {few_cases(names)}: {warning}"
             for warning, names in self._warnings.items()
         ]
-        summary["warnings"] += self.doubted.doubts.warnings
+        return [*of_cases, *self.doubted.doubts.warnings]
+
+    def results(self, findings: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Results:
+        replications = self.replications or 0
+        summary = study_summary(self._command, self.base, replications)
+        summary["warnings"] = self.warnings()
         # A case that was dropped after a few lifetimes has drawn nearly everything too seldom.
         in_full = (risks for count, risks in self._seldom_drawn.values() if count >= replications)
         rare_failures.tell(summary, self._design, list(itertools.chain(*in_full)))

@@ -33,7 +33,7 @@ def _check_plant(scenario: Scenario) -> Results:
     experiment = Experiment("check", scenario, cases, Runner())
     for case in cases[1 : 1 + len(settings.variants)]:
         experiment.with_doubts(case)
-    base, warnings = experiment.base, experiment.results({}, {}).summary["warnings"]
+    base, warnings = experiment.base, experiment.warnings()
     battery = settings.battery
     plant = {
         "pv_kw": sum(array.count * array.power_kw for array in settings.arrays),

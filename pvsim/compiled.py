@@ -12,6 +12,8 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Task = Callable[[list[bool]], str]
 
@@ -22,6 +24,7 @@ _SOURCES = ("compiled.py", "year.py", "physics/ageing.py", "simulation/kernel/*.
 _NOT_KEPT = "It cannot be kept for later runs: set NUMBA_CACHE_DIR to a folder that can be written."
 
 _unregistered: list[Callable[..., Any]] = []
+_types: dict[object, Any] = {}
 _registering = threading.Lock()
 
 
@@ -72,17 +75,34 @@ def compiled_with_notice(task: Task) -> Callable[[Function], Function]:
 
 def specialised(function: Function, *arguments: Any) -> Function:
     """A compiled function for arguments of just these types. It does not check them, which is most of a short call."""
-    from numba import typeof
-
     dispatcher = cast(_Compiled, function).dispatcher
     compile_for = getattr(dispatcher, "compile", None)  # absent with NUMBA_DISABLE_JIT
-    return compile_for(tuple(map(typeof, arguments))) if compile_for else dispatcher
+    return compile_for(tuple(map(_type_of, arguments))) if compile_for else dispatcher
 
 
 def inlined(function: Function) -> Function:
     """For a function that only compiled code calls. Called from Python, it runs as plain Python."""
     _unregistered.append(function)
     return function
+
+
+def _type_of(value: Any) -> Any:
+    """numba takes milliseconds over the type of an array of records, which each lifetime would pay anew."""
+    from numba import typeof
+
+    if (form := _form(value)) not in _types:
+        _types[form] = typeof(value)
+    return _types[form]
+
+
+def _form(value: Any) -> object:
+    """All that decides numba's type for a value."""
+    if isinstance(value, tuple):
+        return type(value), *map(_form, value)
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable, flags.aligned
+    return type(value)
 
 
 @cache

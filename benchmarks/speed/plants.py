@@ -25,6 +25,43 @@ GRID_1MW = _plant(
     },
 )
 
+
+def _lasting(mttf: str, repair: str, **more: object) -> dict:
+    return {"failure": {"mttf": mttf}, "repair": {"mean": repair}, **more}
+
+
+TRACKERS_1MW = {
+    "format": 1,
+    "years": 25,
+    "weather": {"file": "greensboro"},
+    "arrays": [
+        {
+            "name": "block",
+            "count": 70,
+            "strings": 5,
+            "modules_per_string": 12,
+            "losses": "10.1%",
+            "module": {
+                "power": "270.084 W",
+                "temperature_coefficient": "-0.41 %/K",
+                "degradation": "0.5 %/yr",
+                "bypassed": True,
+                "failure": {"mttf": "1000 yr"},
+                "repair": {"mean": "60 d", "replace": True},
+            },
+            "string": _lasting("50 yr", "30 d"),
+            "inverter": _lasting("3 yr", "20 d", power="12 kW", efficiency="97.56%"),
+            "tracker": _lasting("10 yr", "30 d", max_angle=45, backtrack=False, ground_coverage="30%"),
+            "parts": {
+                "combiner": _lasting("20 yr", "20 d", level="string", serves=5),
+                "disconnect": _lasting("30 yr", "20 d", level="array"),
+                "transformer": _lasting("25 yr", "60 d", level="array", serves=35),
+            },
+        }
+    ],
+    "grid": _lasting("1 yr", "0.5 d"),
+}
+
 STAND_ALONE_140KW = _plant(
     "miami",
     {

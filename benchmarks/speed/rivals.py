@@ -11,14 +11,18 @@ import numpy as np
 import simpy
 
 from pvsim.execution.prepared import Prepared
-from pvsim.scenario.placement import placements
+from pvsim.scenario.placement import Placement, placements
 
 
 def textbook_lifetime(prepared: Prepared, seed: int) -> float:
-    """Every component a started process, and the plant stepped each hour with NumPy. Returns kWh a year."""
+    """Every component a started process, and the plant stepped each hour with NumPy. Returns kWh a year.
+
+    It does less than pvsim: modules neither degrade nor are bypassed, and a stuck tracker loses nothing.
+    """
     plant, array = prepared.plant, prepared.scenario.settings.arrays[0]
     env, luck = simpy.Environment(), random.Random(seed)
     string_faults, array_faults = np.zeros((array.count, array.strings), int), np.zeros(array.count, int)
+    stuck = np.zeros(array.count, int)
     string_kw = plant.wiring.power[0].ravel() * array.modules_per_string * array.module.power_kw
     energy_kwh = 0.0
 
@@ -37,12 +41,24 @@ def textbook_lifetime(prepared: Prepared, seed: int) -> float:
             yield env.timeout(1)
 
     for each in placements(prepared.scenario.settings):
-        faults = array_faults if each.level == "array" else string_faults
+        if each.settings.failure is None:
+            continue
+        faults = {"module": string_faults, "string": string_faults, "tracker": stuck}.get(each.level, array_faults)
+        rate_per_h = each.settings.failure.rate_per_h or 1 / each.settings.failure.mttf_h
         for place in np.ndindex(each.shape):
-            env.process(component(faults, place[:2], each.settings.failure.rate_per_h, each.settings.repair.mean_h))
+            env.process(component(faults, _served(each, place), rate_per_h, each.settings.repair.mean_h))
     env.process(hourly())
     env.run(until=plant.horizon_h)
     return energy_kwh / plant.years
+
+
+def _served(placement: Placement, place: tuple) -> tuple:
+    """The strings or arrays that a unit takes out."""
+    if placement.level == "grid":
+        return (slice(None),)
+    if placement.serves == 1:
+        return place[:2]
+    return (*place[:-1], slice(place[-1] * placement.serves, (place[-1] + 1) * placement.serves))
 
 
 def bare_simpy(delays_by_process: list[list[float]]) -> None:

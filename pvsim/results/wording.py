@@ -145,6 +145,13 @@ def exact_text(value: float | None, digits: int = 4) -> str:
     return f"{value:,.0f}" if 10**digits - 1 <= abs(value) < 1e12 else f"{value:,.{digits}g}"
 
 
+def design_text(design: Mapping[str, float]) -> str:
+    """Such as "18 kW of PV and 40 kWh of battery". What a design lacks is left out."""
+    names = {"pv_kw": "kW of PV", "battery_kwh": "kWh of battery", "generator_kw": "kW of generator"}
+    parts = [f"{exact_text(design[key])} {name}" for key, name in names.items() if design.get(key)]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
 def chance_text(value: float, shortfall: float | None = None) -> str:
     """A percentage, with digits enough to show three of what it lacks of 100."""
     lacking = 1 - value if shortfall is None else shortfall

@@ -18,7 +18,7 @@ from pvsim.execution.prepared import Prepared
 from pvsim.execution.runner import Found, Runner, Series
 from pvsim.execution.worker import risks_in, survey_of
 from pvsim.floats import Floats
-from pvsim.rare.design import Survey, design_for, survey
+from pvsim.rare.design import Design, Survey, design_for, survey
 from pvsim.rare.steps import Risk
 from pvsim.results.container import Results
 from pvsim.results.estimates import CONFIDENCE, Estimate
@@ -98,13 +98,14 @@ class Experiment:
                 problems.setdefault(problem, as_told)
         if problems:
             raise InputError(*problems.values())
-        self._design = self.base.design
-        if command == "check":
-            return  # a survey refuses nothing, and would need the kernel
+        # A survey refuses nothing, and would need the kernel.
+        self.design = self.base.design if command == "check" else self.design_of(cases)
+
+    def design_of(self, cases: Sequence[Case]) -> Design:
+        """What to force in these cases. Only those that run under one design are paired."""
         # A sizing holds each case to a target, where the other studies set cases beside each other.
-        self._design = design_for(
-            self._surveys(), base.settings.sample_rare_failures, for_differences=command != "size"
-        )
+        forces = self.base.scenario.settings.sample_rare_failures
+        return design_for(self._surveys(cases), forces, for_differences=self._command != "size")
 
     def add(self, case: Case) -> None:
         """Prepare a further case, or raise its faults. What is forced stays as the first cases settled it."""
@@ -147,7 +148,7 @@ class Experiment:
         return self._side_by_side([(case, self._known[case].series[first], count) for case, count in wanted])
 
     def prepared(self, case: Case) -> Prepared:
-        return replace(self._plain(case), design=self._design, risks=self._known[case].risks or {})
+        return replace(self._plain(case), design=self.design, risks=self._known[case].risks or {})
 
     def with_doubts(self, case: Case) -> Doubted:
         self.add(case)
@@ -156,21 +157,28 @@ class Experiment:
         except InputError as error:
             raise InputError(*(_in_case(problem, case) for problem in error.problems)) from None
 
-    def warnings(self) -> list[str]:
-        """Those that need no lifetime."""
+    def warnings(self, about: Case | None = None) -> list[str]:
+        """Those that need no lifetime: of all cases, or only those that hold for one."""
         of_cases = [
-            warning if len(names) == len(self._known) else f"In {few_cases(names)}: {warning}"
+            warning if about or len(names) == len(self._known) else f"In {few_cases(names)}: {warning}"
             for warning, names in self._warnings.items()
+            if about is None or about.name in names
         ]
         return [*of_cases, *self.doubted.doubts.warnings]
 
-    def results(self, findings: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Results:
+    def results(
+        self, findings: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], about: Case | None = None
+    ) -> Results:
         replications = self.replications or 0
         summary = study_summary(self._command, self.base, replications)
-        summary["warnings"] = self.warnings()
+        summary["warnings"] = self.warnings(about)
         # A case that was dropped after a few lifetimes has drawn nearly everything too seldom.
-        in_full = (risks for count, risks in self._seldom_drawn.values() if count >= replications)
-        rare_failures.tell(summary, self._design, list(itertools.chain(*in_full)))
+        in_full = (
+            risks
+            for (case, _), (count, risks) in self._seldom_drawn.items()
+            if count >= replications and about in (None, case)
+        )
+        rare_failures.tell(summary, self.design, list(itertools.chain(*in_full)))
         summary |= {"input_hashes": self._hashes, **findings}
         scenario = self.base.scenario
         return Results(summary, {**tables, **input_tables(scenario)}, scenario.to_dict())
@@ -207,11 +215,11 @@ class Experiment:
         changes = {**case.values, "seed": self.base.plant.seed}
         return prepare(changed(case.scenario, changes, case.origin), self._reader)
 
-    def _surveys(self) -> Iterator[Survey]:
+    def _surveys(self, cases: Sequence[Case]) -> Iterator[Survey]:
         def by_weather_kwh(case: Case, found: Floats | None) -> Floats:
             return survey(self._plain(case).plant).unserved_by_weather_kwh() if found is None else found
 
-        for case, (risks, found) in zip(self._cases, self._for_each(survey_of, self._cases), strict=True):
+        for case, (risks, found) in zip(cases, self._for_each(survey_of, cases), strict=True):
             self._known[case].risks = risks
             yield Survey(risks, cache(partial(by_weather_kwh, case, found)))
 
@@ -219,7 +227,7 @@ class Experiment:
         for case in cases:
             self.add(case)
         # Once the design is settled, a case's own risks serve only to tell which were drawn too seldom.
-        new = [case for case in cases if self._known[case].risks is None and self._design.left]
+        new = [case for case in cases if self._known[case].risks is None and self.design.left]
         for case, risks in zip(new, self._for_each(risks_in, new), strict=True):
             self._known[case].risks = risks
 

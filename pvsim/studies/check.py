@@ -8,9 +8,11 @@ from pvsim.scenario.analytic import is_model, load_model
 from pvsim.scenario.checks import BASE_CASE
 from pvsim.scenario.document import Document
 from pvsim.scenario.loading import Scenario
-from pvsim.studies.cases import Case, Experiment, grid_cases
+from pvsim.studies.cases import Case, Experiment
 from pvsim.studies.compare import comparison_cases
 from pvsim.studies.faults import checked, with_faults_in_cases
+from pvsim.studies.size.designs import Designs, ratings
+from pvsim.studies.size.space import Space
 from pvsim.studies.sweep import sweep_cases
 from pvsim.year import HOURS_PER_YEAR
 
@@ -28,19 +30,15 @@ def _check_plant(scenario: Scenario) -> Results:
     cases = comparison_cases(scenario, []) if settings.variants else [Case(BASE_CASE, scenario)]
     if settings.sweep:
         cases += sweep_cases(scenario, settings.sweep)
-    if settings.size:
-        cases += grid_cases(scenario, settings.size.vary, "size.vary")
+    designs = Designs(scenario, Space(settings.size.vary)) if settings.size else None
+    cases += designs.listed() if designs else []
     experiment = Experiment("check", scenario, cases, Runner())
+    if designs and designs.space.is_searched:
+        designs.opening(experiment)
     for case in cases[1 : 1 + len(settings.variants)]:
         experiment.with_doubts(case)
     base, warnings = experiment.base, experiment.warnings()
-    battery = settings.battery
-    plant = {
-        "pv_kw": sum(array.count * array.power_kw for array in settings.arrays),
-        "battery_kwh": battery.strings * battery.units_per_string * battery.unit_capacity_kwh if battery else 0.0,
-        "generator_kw": float(base.plant.wiring.sets["rating_kw"].sum()),
-        "demand_kwh_per_year": float(base.plant.wiring.load_kw.mean() * HOURS_PER_YEAR),
-    }
+    plant = ratings(base) | {"demand_kwh_per_year": float(base.plant.wiring.load_kw.mean() * HOURS_PER_YEAR)}
     components = {
         group.path: {"count": group.count, "jobs_per_year": group.expected_jobs / settings.years}
         for group in base.plant.groups

@@ -9,6 +9,7 @@ from typing import Any
 
 from pvsim.errors import InputError, Problem
 from pvsim.scenario.document import Document, Source, open_document
+from pvsim.scenario.experiments import written_values
 from pvsim.scenario.findings import Findings, examine
 from pvsim.scenario.loading import Scenario, examine_plant
 from pvsim.scenario.overrides import apply_overrides
@@ -69,7 +70,7 @@ def _faults_in_cases(found: Findings) -> Iterator[Problem]:
             yield replace(problem, message=f"{problem.message} (in case '{name}')")
     for key, question in (("sweep", found.settings.sweep), ("size", found.settings.size)):
         for path, values in question.vary.items() if question else ():
-            for value in values:
+            for value in written_values(values):
                 # Values are varied together, so only a fault of this very key or value is sure.
                 for problem in _faults_of_change(found, {path: value}, (key, "vary")):
                     if f"'{value}'" in problem.message or problem.message == "unknown key":

@@ -1,4 +1,4 @@
-"""Charts of several cases: paired differences, curves, the tornado and the frontier."""
+"""Charts of several cases: paired differences, curves and the tornado."""
 
 from __future__ import annotations
 
@@ -6,14 +6,12 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from pvsim.report.blocks import Chart
 from pvsim.report.charts import figures as draw
 from pvsim.report.labels import INTERVAL_WHISKERS, figure_of, rows_of, shortened
 from pvsim.results.container import Results
 from pvsim.results.estimates import Estimate
-from pvsim.results.metrics import ALL_METRICS, NET_PRESENT_COST
+from pvsim.results.metrics import ALL_METRICS
 from pvsim.results.wording import figure_text, metric_text, scale_of, short_heading, unit_text
 from pvsim.scenario.units import split_quantity
 from pvsim.studies.cases import value_text, values_text
@@ -21,8 +19,7 @@ from pvsim.studies.cases import value_text, values_text
 Summary = Mapping[str, Any]
 
 _VERDICTS = {"Better": (draw.BLUE, "circle"), "Worse": (draw.RED, "square"), "Not clear": (draw.GREY, "diamond")}
-_MOST_CASES, _MOST_LANES, _MOST_LABELS, _LONGEST_NAME = 40, 8, 12, 44
-_LABEL_SHARES = (0.15, 0.06)  # of the frontier's width and height, that one label takes
+_MOST_CASES, _MOST_LANES, _LONGEST_NAME = 40, 8, 44
 
 
 def _direction(change: Estimate, metric: str) -> str:
@@ -45,12 +42,12 @@ def _change_axis(metric: str, currency: str, changes: Sequence[Estimate]) -> dic
     )
 
 
-def _estimates(cases: Sequence[Summary], metric: str) -> list[Estimate]:
+def estimates_of(cases: Sequence[Summary], metric: str) -> list[Estimate]:
     return [Estimate(**case["metrics"][metric]) for case in cases]
 
 
-def _about_whiskers(cases: Sequence[Summary], metric: str) -> str:
-    has_bound = any(each.se == 0 and each.low < each.high for each in _estimates(cases, metric))
+def about_whiskers(cases: Sequence[Summary], metric: str) -> str:
+    has_bound = any(each.se == 0 and each.low < each.high for each in estimates_of(cases, metric))
     return INTERVAL_WHISKERS + " A case in which no loss was seen has none; its bound is in the table." * has_bound
 
 
@@ -117,7 +114,7 @@ def curves(summary: Summary, metric: str) -> Chart:
     traces = []
     for style, name in enumerate(name for name in groups if name in best[: draw.MOST_LINES]):
         own = sorted(groups[name], key=lambda case: positions[value_text(case["values"][along])])
-        estimates = _estimates(own, metric)
+        estimates = estimates_of(own, metric)
         trace = draw.line(
             name if names_fit else ", ".join(value_text(own[0]["values"][path]) for path in others),
             [positions[value_text(case["values"][along])] for case in own],
@@ -128,7 +125,7 @@ def curves(summary: Summary, metric: str) -> Chart:
         )
         traces.append(trace | {"error_y": draw.whiskers(estimates, scale) | {"color": trace["line"]["color"]}})
     figure = draw.figure(traces, x_axis, draw.axis(short_heading(metric, currency)))
-    caption = _about_whiskers(cases, metric) + draw.first_of(len(traces), len(groups), "best lines")
+    caption = about_whiskers(cases, metric) + draw.first_of(len(traces), len(groups), "best lines")
     caption += "" if names_fit else f" The legend gives {', '.join(others)}."
     return Chart(f"curves.{metric}", ALL_METRICS[metric].label, caption, figure, ["cases"], is_half=True)
 
@@ -166,65 +163,3 @@ def tornado(results: Results) -> Chart:
         f"greatest result. {INTERVAL_WHISKERS}{draw.first_of(draw.MOST_BARS, len(summary['ranking']))}"
     )
     return Chart("tornado", ALL_METRICS[metric].label, caption, figure, ["sensitivity", "ranking"])
-
-
-def _apart(cases: Sequence[Summary], metric: str) -> list[Summary]:
-    """The first cases that lie far enough from each other for their labels not to collide."""
-    places = np.array([[case["metrics"][name]["mean"] for name in (NET_PRESENT_COST, metric)] for case in cases])
-    room = np.ptp(places, axis=0) * _LABEL_SHARES
-    kept: list[int] = []
-    for at, place in enumerate(places):
-        if len(kept) < _MOST_LABELS and (np.abs(places[kept] - place) > room).any(axis=1).all():
-            kept.append(at)
-    return [cases[at] for at in kept]
-
-
-def frontier(summary: Summary) -> Chart:
-    metric, currency, choice = summary["metric"], summary["currency"], summary["choice"]
-    scale = scale_of(ALL_METRICS[metric].unit)
-    cases = sorted(summary["cases"], key=lambda case: case["metrics"][NET_PRESENT_COST]["mean"])
-
-    def points(name: str, own: Sequence[Summary], **look: Any) -> draw.Trace:
-        costs, figures = _estimates(own, NET_PRESENT_COST), _estimates(own, metric)
-        texts = (
-            f"{metric_text(metric, figure)} for {metric_text(NET_PRESENT_COST, cost, currency)} at {case['name']}"
-            for case, cost, figure in zip(own, costs, figures, strict=True)
-        )
-        errors = {"error_x": draw.whiskers(costs), "error_y": draw.whiskers(figures, scale)}
-        return (
-            draw.line(name, [each.mean for each in costs], [each.mean * scale for each in figures], texts)
-            | errors
-            | look
-        )
-
-    on = [case for case in cases if case["on_frontier"]]
-    off = [case for case in cases if not case["on_frontier"]]
-    traces = [points("Frontier", on, mode="lines+markers", marker={"color": draw.BLUE, "size": 9})]
-    if off:
-        traces.insert(
-            0,
-            points(
-                "Dearer and no better", off, mode="markers", marker={"color": draw.GREY, "size": 7, "symbol": "square"}
-            ),
-        )
-    if chosen := [case for case in cases if choice and case["name"] == choice["name"]]:
-        ring = {"symbol": "circle-open", "size": 20, "color": draw.RED, "line": {"width": 2}}
-        traces.append(points("Chosen", chosen, mode="markers", marker=ring))
-    labelled = _apart([*chosen, *on, *off], metric)
-    labels = [
-        {
-            "text": draw.literal(shortened(", ".join(map(value_text, case["values"].values())), 20)),
-            "x": case["metrics"][NET_PRESENT_COST]["mean"],
-            "y": case["metrics"][metric]["mean"] * scale,
-            **{"showarrow": False, "xanchor": "left", "yanchor": "top", "xshift": 7, "yshift": -5},
-        }
-        for case in labelled
-    ]
-    axes = (draw.axis(short_heading(name, currency), zeroline=False) for name in (NET_PRESENT_COST, metric))
-    target = draw.rule(summary["target"] * scale, "Target")
-    figure = draw.figure(traces, *axes, plot_px=320, shapes=[target], annotations=labels, showlegend=True)
-    caption = (
-        f"No cheaper case is as reliable as one on the frontier. {_about_whiskers(cases, metric)}"
-        + f" Labels give {', '.join(summary['paths'])}."
-    )
-    return Chart("frontier", "Reliability against cost", caption, figure, ["cases"])

@@ -8,6 +8,7 @@ from typing import Any
 from pvsim.report.blocks import Block, Page, Section, Table, Text, Tiles, lead, section
 from pvsim.report.charts import cases as case_charts
 from pvsim.report.charts import doubts
+from pvsim.report.charts.frontier import frontier
 from pvsim.report.labels import listed, metric_tile
 from pvsim.report.pages import trust
 from pvsim.results import plain
@@ -19,6 +20,7 @@ from pvsim.studies.cases import value_text, values_text
 Summary = Mapping[str, Any]
 
 _PAIRED = "All cases have the same luck, so a difference is known better than the errors of two cases suggest."
+_SIZES = {"pv_kw": "PV, kW", "battery_kwh": "Battery, kWh", "generator_kw": "Generator, kW"}
 _AS_STATED = "The chart shows the cases at the stated inputs, so one within the target may still lack the confidence."
 
 
@@ -106,6 +108,12 @@ def size_page(results: Results) -> Page:
         else f"at most {exact_text(summary['target'], 6)} kWh/yr"
     )
     marks = plain.target_marks(summary, "meets", "")
+    order = ""
+    if summary.get("search", {}).get("method") == "search":
+        # A long table is cut short, so the designs that matter come first.
+        marked = sorted(zip(cases, marks, strict=True), key=lambda each: _by_interest(*each))
+        cases, marks = [case for case, _ in marked], [mark for _, mark in marked]
+        order = "The choice comes first, then the frontier, and then the other designs that were tried, by cost."
     if confidence := summary.get("confidence"):
         limit += f", with {100 * confidence:g}% confidence"
     again = "A search favours lucky cases, so the cheapest that meets the target is run again on fresh random numbers."
@@ -114,18 +122,23 @@ def size_page(results: Results) -> Page:
             "Which should I choose?",
             lead([f"The target for {in_a_sentence(metric)} is {limit}.", summary["text"]]),
             _tiles(summary, choice) if choice else None,
+            Text(summary["search"]["text"]) if "search" in summary else None,
             *map(Text, plain.about_error(summary)),
             *trust.warnings(results),
         ),
-        section("What does reliability cost?", Text(_AS_STATED) if confidence else None, case_charts.frontier(summary)),
+        section("What does reliability cost?", Text(_AS_STATED) if confidence else None, frontier(summary)),
         section(
             "What does each case give?",
-            _case_table(summary, cases, marks),
+            _case_table(summary, cases, marks, caption=order),
             _case_table(summary, checks, [each["verdict"] for each in checks], "Checked again", again),
         ),
         _trust(results),
     ]
     return Page("Sizing study", trust.sampling(summary), sections)
+
+
+def _by_interest(case: Summary, mark: str) -> tuple[bool, bool, float]:
+    return not mark.startswith("chosen"), not case["on_frontier"], case["metrics"][NET_PRESENT_COST]["mean"]
 
 
 def _chances(summary: Summary) -> list[Block | None]:
@@ -161,16 +174,22 @@ def _case_table(
     if any(case["metrics"][NET_PRESENT_COST]["mean"] < 0 for case in cases):
         caption = f"{caption} A net present cost below zero is a profit.".strip()
     paths = summary["paths"] if marks else []
+    # Only a sizing has these, and not one that was saved by version 0.1.0.
+    sizes = [key for key in _SIZES if len({case.get("design", {}).get(key) for case in summary["cases"]}) > 1]
+    has_counts = len({case.get("replications") for case in cases}) > 1
     rows = [
         (
             *([value_text(case["values"][path]) for path in paths] or [case["name"]]),
             *marks[position : position + 1],
             *(figure_text(case["metrics"][name], ALL_METRICS[name].unit, None) for name in names),
+            *(exact_text(case["design"][key]) for key in sizes),
+            *([f"{case['replications']:,}"] if has_counts else []),
         )
         for position, case in enumerate(cases)
     ]
     labels = [*paths, ""] if marks else ["Case"]
     header = (*labels, *(short_heading(name, summary["currency"]) for name in names))
+    header += (*(_SIZES[key] for key in sizes), *["Lifetimes"] * has_counts)
     return Table(title, header, rows, len(labels), caption, source="cases")
 
 

@@ -21,8 +21,10 @@ _MOST_REMARKS, _MOST_WARNINGS_UP_FRONT = 200, 3
 
 def sampling(summary: Mapping[str, Any]) -> str:
     each = " for each case" * ("cases" in summary)
+    is_raced = "search" in summary and summary["search"]["tried_in_full"] < summary["search"]["tried"]
     return (
-        f"{summary['replications']:,} simulated lifetimes of {counted(summary['years'], 'year')}{each}. "
+        f"{'Up to ' * is_raced}{summary['replications']:,} simulated lifetimes of "
+        f"{counted(summary['years'], 'year')}{each}. "
         "± is one standard error."
     )
 

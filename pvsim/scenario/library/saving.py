@@ -60,6 +60,8 @@ def _plain_axes(vary: Mapping[str, list[Any]], as_given: Changed, as_saved: Chan
     """Such paths give way to whole blocks, which come first so that the other paths are set within them."""
 
     def needs_the_entry(path: str) -> bool:
+        if isinstance(vary[path], Mapping):  # a continuous range cannot be written out as blocks
+            return False
         change = {path: vary[path][0]}
         meant = as_given(change)
         return names_an_entry({path: vary[path]}) or bool(meant and _plant(as_saved(change) or {}) != _plant(meant))

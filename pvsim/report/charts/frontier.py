@@ -1,0 +1,146 @@
+"""The chart of a sizing: reliability against cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pvsim.floats import Floats
+from pvsim.report.blocks import Chart
+from pvsim.report.charts import figures as draw
+from pvsim.report.charts.cases import about_whiskers, estimates_of
+from pvsim.report.labels import shortened
+from pvsim.results.estimates import Estimate
+from pvsim.results.metrics import ALL_METRICS, NET_PRESENT_COST
+from pvsim.results.wording import design_text, exact_text, metric_text, scale_of, short_heading
+from pvsim.studies.cases import value_text
+
+Summary = Mapping[str, Any]
+
+_MOST_LABELS, _MOST_WHISKERS = 10, 30
+_LABEL_SHARES = (0.22, 0.07)  # of the chart's width and height, that one label takes
+_WIDE = 5  # times the target's shortfall: with a case beyond it, a straight scale would crowd those near the target
+_NEAR_COST = 0.3  # of a search, designs within this share of the choice's cost are drawn
+_UNITS = {"pv_kw": "kW", "battery_kwh": "kWh", "generator_kw": "kW gen."}
+
+
+class _Scale:
+    """Logarithmic in EENS or unavailability, but straight below a tenth of the target's, so that zero has a place."""
+
+    def __init__(self, metric: str, target: float, means: Sequence[float]) -> None:
+        self._factor, self._is_floor = scale_of(ALL_METRICS[metric].unit), ALL_METRICS[metric].more_is_better
+        shortfalls = self._shortfall(means)
+        self._worst = float(shortfalls.max())
+        self._knee = float(self._shortfall(target)) / 10 or float(shortfalls[shortfalls > 0].min(initial=math.inf))
+        self.is_logarithmic = self._worst > _WIDE * 10 * self._knee
+
+    def _shortfall(self, values: ArrayLike) -> Floats:
+        return 1 - np.asarray(values, float) if self._is_floor else np.asarray(values, float)
+
+    def height(self, value: float) -> float:
+        if not self.is_logarithmic:
+            return value * self._factor
+        return math.asinh(self._shortfall(value) / self._knee) * (-1 if self._is_floor else 1)
+
+    def placed(self, figure: Estimate) -> Estimate:
+        return Estimate(self.height(figure.mean), figure.se, self.height(figure.low), self.height(figure.high))
+
+    def axis(self, title: str) -> dict[str, Any]:
+        if not self.is_logarithmic:
+            return draw.axis(title, zeroline=False)
+        powers = range(math.floor(math.log10(self._knee)), math.ceil(math.log10(self._worst)) + 1)
+        steps = [step * 10.0**power for power in powers for step in ((1, 2, 5) if len(powers) < 5 else (1,))]
+        shortfalls = [0.0, *(each for each in steps if each >= 0.9 * self._knee)]
+        values = [1 - each for each in shortfalls if each <= 1] if self._is_floor else shortfalls
+        texts = [f"{value * self._factor:,.10g}" for value in values]
+        return draw.axis(title, zeroline=False, tickvals=[*map(self.height, values)], ticktext=texts)
+
+
+def _cost(case: Summary) -> float:
+    return float(case["metrics"][NET_PRESENT_COST]["mean"])
+
+
+def _apart(places: Floats) -> list[int]:
+    """The first places that lie far enough from each other for their labels not to collide."""
+    room = np.ptp(places, axis=0) * _LABEL_SHARES
+    kept: list[int] = []
+    for at, place in enumerate(places):
+        if len(kept) < _MOST_LABELS and (np.abs(places[kept] - place) > room).any(axis=1).all():
+            kept.append(at)
+    return kept
+
+
+def _label_texts(cases: Sequence[Summary], paths: Sequence[str]) -> tuple[list[str], str]:
+    """Each case's label, and what labels give: the sizes that differ or, if none does, the values."""
+    sizes = [key for key in _UNITS if len({case.get("design", {}).get(key) for case in cases}) > 1]
+    if not sizes:
+        texts = [shortened(", ".join(map(value_text, case["values"].values())), 20) for case in cases]
+        return texts, ", ".join(paths)
+    texts = [", ".join(f"{exact_text(case['design'][key], 3)} {_UNITS[key]}" for key in sizes) for case in cases]
+    return texts, "the size of " + ", ".join(key.partition("_")[0].replace("pv", "PV") for key in sizes)
+
+
+def frontier(summary: Summary) -> Chart:
+    metric, currency, choice = summary["metric"], summary["currency"], summary["choice"]
+    cases = sorted(summary["cases"], key=_cost)
+    chosen = [case for case in cases if choice and case["name"] == choice["name"]]
+    is_searched = summary.get("search", {}).get("method") == "search"
+    if is_searched and chosen:
+        cases = [case for case in cases if abs(_cost(case) - _cost(chosen[0])) <= _NEAR_COST * abs(_cost(chosen[0]))]
+    scale = _Scale(metric, summary["target"], [each.mean for each in estimates_of(cases, metric)])
+
+    def points(name: str, own: Sequence[Summary], has_whiskers: bool, **look: Any) -> draw.Trace:
+        costs, figures = estimates_of(own, NET_PRESENT_COST), estimates_of(own, metric)
+        texts = (
+            f"{metric_text(metric, figure)} for {metric_text(NET_PRESENT_COST, cost, currency)} at "
+            + ": ".join(filter(None, [design_text(case.get("design", {})), case["name"]]))
+            for case, cost, figure in zip(own, costs, figures, strict=True)
+        )
+        placed = [*map(scale.placed, figures)]
+        trace = draw.line(name, [each.mean for each in costs], [each.mean for each in placed], (), **look)
+        pale = {} if own is chosen else {"color": draw.PALE_BLUE if own is on else draw.RULE, "thickness": 1.5}
+        errors = {"error_x": draw.whiskers(costs) | pale, "error_y": draw.whiskers(placed) | pale}
+        return trace | draw.hover(texts) | (errors if has_whiskers else {})
+
+    on = [case for case in cases if case["on_frontier"]]
+    off = [case for case in cases if not case["on_frontier"]]
+    is_crowded = len(off) > _MOST_WHISKERS
+    traces = [points("Frontier", on, True, mode="lines+markers", marker={"color": draw.BLUE, "size": 8})]
+    if off:
+        square = {"color": draw.GREY, "size": 5 if is_crowded else 7, "symbol": "square"}
+        traces.insert(0, points("Dearer and no better", off, not is_crowded, mode="markers", marker=square))
+    if chosen:
+        ring = {"symbol": "circle-open", "size": 20, "color": draw.RED, "line": {"width": 2}}
+        traces.append(points("Chosen", chosen, True, mode="markers", marker=ring))
+
+    named = [*chosen, *on, *([] if is_crowded else off)]
+    places = np.array([[_cost(case), scale.height(case["metrics"][metric]["mean"])] for case in named])
+    texts, meaning = _label_texts(named, summary["paths"])
+    # Beyond the frontier there are no cases, so a label is free to stand there.
+    side, shift = ("bottom", 6) if ALL_METRICS[metric].more_is_better else ("top", -6)
+    look = {"showarrow": False, "xanchor": "right", "yanchor": side, "xshift": -6, "yshift": shift}
+    labels = [
+        {"text": draw.literal(texts[at]), "x": places[at, 0], "y": places[at, 1], "font": {"size": 11}, **look}
+        for at in _apart(places)
+    ]
+    figure = draw.figure(
+        traces,
+        draw.axis(short_heading(NET_PRESENT_COST, currency), zeroline=False),
+        scale.axis(short_heading(metric, currency)),
+        plot_px=360,
+        shapes=[draw.rule(scale.height(summary["target"]), "Target")],
+        annotations=labels,
+        showlegend=True,
+    )
+    caption = [
+        f"No cheaper case{' that was tried' * is_searched} is as reliable as one on the frontier.",
+        "The scale is logarithmic in what is lost, down to a loss that is nearly none." * scale.is_logarithmic,
+        about_whiskers(cases, metric),
+        f"Labels give {meaning}.",
+        draw.first_of(len(cases), len(summary["cases"]), "nearest in cost to the choice").strip(),
+    ]
+    return Chart("frontier", "Reliability against cost", " ".join(filter(None, caption)), figure, ["cases"])

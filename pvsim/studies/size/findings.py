@@ -1,0 +1,202 @@
+"""What a sizing tells: its choice, its tables, and what it did not try."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from pvsim.results.container import Results
+from pvsim.results.metrics import NET_PRESENT_COST
+from pvsim.results.plain import chance_text
+from pvsim.results.tables import wide
+from pvsim.results.wording import design_text, in_a_sentence, metric_text
+from pvsim.studies import uncertainty
+from pvsim.studies.cases import Experiment, case_table
+from pvsim.studies.draws import plan
+from pvsim.studies.rare_failures import some_of
+from pvsim.studies.size.designs import Designs
+from pvsim.studies.size.space import Point
+from pvsim.studies.size.target import Judged
+
+_SURE_ENOUGH = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    designs: Designs
+    raced: Mapping[Point, Judged]
+    checks: Mapping[Point, Judged]  # on fresh random numbers, in turn
+    lifetimes: Mapping[str, int]  # by purpose
+    screened: int
+    is_cut_short: bool
+
+    @property
+    def chosen(self) -> Point | None:
+        return next((point for point, each in self.checks.items() if each.margin >= 0), None)
+
+
+def results_of(outcome: Outcome, experiment: Experiment) -> Results:
+    space, chosen = outcome.designs.space, outcome.chosen
+    judged, checks = [outcome.raced[point] for point in sorted(outcome.raced)], list(outcome.checks.values())
+    target, paths = judged[0].target, [axis.path for axis in space.axes]
+    choice = None if chosen is None else outcome.checks[chosen]
+    verdicts = [target.verdict(each.figure) for each in checks]
+    most_reliable = max(judged, key=lambda each: (each.lifetimes == experiment.replications, each.margin))
+    currency = experiment.base.scenario.settings.economics.currency
+    told = _choice_text(choice, currency, space.is_searched) if choice else _no_choice_text(most_reliable, outcome)
+
+    frontier = _frontier(judged)
+    flags = [{"meets_target": each.margin >= 0, "on_frontier": each in frontier} for each in judged]
+    findings: dict[str, Any] = {
+        "metric": target.metric,
+        "target": target.limit,
+        **({"confidence": target.confidence} if target.confidence else {}),
+        "paths": paths,
+        "verdict": verdicts[-1] if choice else "missed",
+        "text": told,
+        "search": _search(outcome, experiment.replications or 0),
+        "choice": choice.as_json() if choice else None,
+        "confirmations": [each.as_json() | {"verdict": said} for each, said in zip(checks, verdicts, strict=True)],
+        "cases": [each.as_json() | flag for each, flag in zip(judged, flags, strict=True)],
+    }
+    tables = {"cases": _table(judged, paths, flags)}
+    if checks:
+        tables["confirmations"] = _table(checks, paths, [{"verdict": said} for said in verdicts])
+    # A search passes through many designs that nobody would build, and their warnings would hide those that matter.
+    about = (choice or most_reliable).tried.case if space.is_searched else None
+    results = experiment.results(findings, tables, about)
+    if choice and experiment.has_doubts:
+        results.summary["notes"] += uncertainty.notes([experiment.with_doubts(choice.tried.case)])
+    results.summary["warnings"] += _warnings(outcome, experiment)
+    return results
+
+
+def _warnings(outcome: Outcome, experiment: Experiment) -> list[str]:
+    designs, chosen, warnings = outcome.designs, outcome.chosen, []
+    if chosen is not None:
+        choice = outcome.checks[chosen]
+        if confidence := choice.target.confidence:
+            draws, _ = plan(len(experiment.with_doubts(choice.tried.case).columns), choice.lifetimes)
+            if draws * (1 - confidence) < 0.999:
+                warnings.append(
+                    f"{draws} draws cannot show what happens for the worst {100 * (1 - confidence):g}% of the "
+                    "inputs, so this confidence rests on the fit alone. Raise replications, or ask for less."
+                )
+        warnings += [
+            f"The choice of {axis.path} lies at an end of its range: try a wider one."
+            for axis, at in zip(designs.space.axes, chosen, strict=True)
+            if axis.is_open_end(at)
+        ]
+    if designs.invalid:
+        first = next(iter(designs.invalid.values()))[0]
+        warnings.append(
+            f"The search skipped the designs that are not valid, and met {len(designs.invalid):,}. "
+            f"In the first, {first.key}: {first.message}."
+        )
+    if outcome.is_cut_short:
+        warnings.append(
+            f"The search stopped at its limit of {len(outcome.raced):,} designs, before it had settled. "
+            "Narrow the ranges about its best design, or vary fewer paths, and run it again."
+        )
+    return warnings
+
+
+def _search(outcome: Outcome, replications: int) -> dict[str, Any]:
+    space, tried, invalid = outcome.designs.space, len(outcome.raced), len(outcome.designs.invalid)
+    in_full = sum(each.lifetimes == replications for each in outcome.raced.values())
+    not_tried = None if space.is_continuous else space.count - tried - invalid
+    total = sum(outcome.lifetimes.values())
+    if not space.is_searched:
+        told = ["Every design was tried."]
+    elif not_tried is None:
+        told = [f"Of the continuous ranges, {tried:,} designs were tried, and none between them."]
+    else:
+        told = [f"Of {space.count:,} designs, {tried:,} were tried and {not_tried:,} were not."]
+    if invalid:
+        told.append(f"The search met {invalid:,} more that are not valid.")
+    if outcome.screened:
+        told.append(f"To find where to start, {outcome.screened:,} were screened as plants that never fail.")
+    if in_full < tried:
+        told.append(
+            f"All {replications:,} lifetimes went to {in_full:,}; the rest were dropped after fewer, as clearly dearer "
+            "or short of the target, and so have wider errors."
+        )
+    told.append(f"The study took {total:,} lifetimes.")
+    return {
+        "method": "search" if space.is_searched else "grid",
+        "designs": None if space.is_continuous else space.count,
+        "tried": tried,
+        "tried_in_full": in_full,
+        "not_tried": not_tried,
+        "invalid": invalid,
+        "screened": outcome.screened,
+        "settled": not outcome.is_cut_short,
+        "lifetimes": {**outcome.lifetimes, "total": total},
+        "text": " ".join(told),
+    }
+
+
+def _table(judged: Sequence[Judged], paths: Sequence[str], flags: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    table = case_table([each.tried for each in judged], paths)
+    if judged[0].target.confidence:
+        table = table.join(pd.DataFrame([wide({"at_confidence": each.figure}) for each in judged]))
+    if any(each.chance is not None for each in judged):
+        table = table.assign(chance_of_meeting_target=pd.Series([each.chance for each in judged], dtype=float))
+    more = [{**flag, **each.ratings, "replications": each.lifetimes} for each, flag in zip(judged, flags, strict=True)]
+    return table.join(pd.DataFrame(more))
+
+
+def _frontier(judged: Sequence[Judged]) -> list[Judged]:
+    """The cases that no cheaper one matches in reliability."""
+    frontier: list[Judged] = []
+    for each in sorted(judged, key=lambda each: (each.cost, -each.margin)):
+        if not frontier or each.margin > frontier[-1].margin:
+            frontier.append(each)
+    return frontier
+
+
+def _named(judged: Judged) -> str:
+    sizes = design_text(judged.ratings)
+    return f"{judged.tried.case.name} ({sizes})" if sizes else judged.tried.case.name
+
+
+def _surely(judged: Judged) -> str:
+    confidence = judged.target.confidence
+    return f" with {100 * confidence:g}% confidence" if confidence else ""
+
+
+def _no_choice_text(most_reliable: Judged, outcome: Outcome) -> str:
+    shown = [most_reliable, *outcome.checks.values()][-1]
+    metric, which = shown.target.metric, " that the search tried" * outcome.designs.space.is_searched
+    named = f"{_named(shown)}, with {in_a_sentence(metric)} {metric_text(metric, shown.figure)}{_surely(shown)}"
+    if outcome.checks:
+        advice = "Raise replications, or widen the ranges."
+        return f"No choice{which} held on fresh random numbers. The last to be checked was {named}. {advice}"
+    return f"No choice{which} meets the target. The most reliable is {named}. Widen the ranges."
+
+
+def _choice_text(choice: Judged, currency: str, is_searched: bool) -> str:
+    tried, target = choice.tried, choice.target
+    reached = f"{in_a_sentence(target.metric)} is {metric_text(target.metric, tried.metrics[target.metric])}"
+    cost = metric_text(NET_PRESENT_COST, tried.metrics[NET_PRESENT_COST], currency)
+    told = [f"Choose {_named(choice)}. On fresh random numbers its {reached}, at a net present cost of {cost}."]
+    if is_searched:
+        told.append("It is the cheapest that the search found; a design that was not tried may be cheaper.")
+    if choice.chance is not None:
+        told.append(
+            f"Given what is known of the inputs, its chance of meeting the target is {chance_text(choice.chance)}."
+        )
+        if target.confidence:
+            told.append(f"It is no worse than {metric_text(target.metric, choice.figure)}{_surely(choice)}.")
+        elif choice.chance < _SURE_ENOUGH:
+            told.append("To be surer, add --confidence 90%.")
+    if target.verdict(choice.figure) == "borderline":
+        # With more lifetimes, a search would only end closer to the target.
+        remedy = "ask for a stricter one" if is_searched else "raise replications"
+        told.append(f"The target lies within the 95% interval: {remedy} to be sure.")
+        if tried.figures.seldom_drawn:
+            told.append(f"Drawn too seldom: {some_of([risk.name for risk in tried.figures.seldom_drawn])}.")
+    return " ".join(told)

@@ -1,0 +1,85 @@
+"""Screen, race and confirm."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from pvsim.errors import InputError
+from pvsim.execution.runner import Runner
+from pvsim.results.container import Results
+from pvsim.scenario.loading import Scenario
+from pvsim.scenario.plant import MAX_REPLICATIONS
+from pvsim.studies.cases import Experiment
+from pvsim.studies.size import screen
+from pvsim.studies.size.designs import Designs
+from pvsim.studies.size.findings import Outcome, results_of
+from pvsim.studies.size.race import Race, first_lifetimes
+from pvsim.studies.size.search import Search
+from pvsim.studies.size.space import Point, Space
+from pvsim.studies.size.target import Judged, Target, target_of
+from pvsim.studies.size.trials import Trials
+
+_MOST_CONFIRMATIONS = 5
+# If all ran in full, these with the screening and the confirmations would take fewer lifetimes than a grid of 500.
+_MOST_DESIGNS = 380
+_USUAL_DESIGNS_IN_FULL = 40  # the lifetimes of a search, for the progress bar
+
+
+def size(base: Scenario, runner: Runner) -> Results:
+    question = base.settings.size
+    if question is None:
+        fix = "give choices and a target, such as --vary battery.strings=2..8 --min-availability 99.5%"
+        raise InputError(base.document.problem("size", "there is nothing to choose from", fix))
+    target, space = target_of(base, question), Space(question.vary)
+    designs = Designs(base, space)
+    experiment = Experiment("size", base, designs.listed(), runner)
+    entrants = designs.opening(experiment) if space.is_searched else space.every_point()
+    if target.confidence and not experiment.has_doubts:
+        fix = "add an uncertain block, or remove confidence"
+        raise InputError(base.document.problem("size.confidence", "no input is in doubt", fix))
+
+    trials, screened = Trials(designs, experiment, runner, target), 0
+    experiment.begin(runner.most_replications(experiment.base) * min(space.count, _USUAL_DESIGNS_IN_FULL))
+    if space.is_searched:
+        if any(screen.can_fail(experiment.prepared(designs.case(point)).plant) for point in entrants):
+            starts, screened = screen.screen(designs, experiment, runner, target, entrants)
+            entrants, trials.lifetimes["screening"] = (
+                list(dict.fromkeys(starts + entrants)),
+                screened * screen.LIFETIMES,
+            )
+        experiment.design = experiment.design_of([designs.case(point) for point in entrants])
+
+    full = trials.settle_replications(entrants[0])
+    # A figure at a confidence comes from a fit to all of a design's lifetimes, so none can be dropped early.
+    first = full if target.confidence else first_lifetimes(full, space.is_searched)
+    race, search = Race(trials.simulate, target.most_shortfall, first, full), None
+    if space.is_searched:
+        trials.planned = full * _USUAL_DESIGNS_IN_FULL
+        search = Search(space, race, partial(designs.admit, experiment), _MOST_DESIGNS, designs.generator)
+        search.run(entrants)
+    else:
+        trials.planned = min(first * space.count + full, full * space.count)
+        race.run(entrants)
+    checks = _confirm(race, search, trials, target)
+    runner.expect(0)
+    is_cut_short = search is not None and not search.has_settled
+    return results_of(Outcome(designs, trials.judged, checks, trials.lifetimes, screened, is_cut_short), experiment)
+
+
+def _confirm(race: Race, search: Search | None, trials: Trials, target: Target) -> dict[Point, Judged]:
+    """A race favours lucky designs, so its winner is tried again on lifetimes that no race can have seen."""
+    checks: dict[Point, Judged] = {}
+    while (point := race.leader) not in checks and trials.judged[point].margin >= 0:
+        fresh = checks[point] = trials.confirm(point, (len(checks) + 1) * MAX_REPLICATIONS)
+        if fresh.margin >= 0 or len(checks) == _MOST_CONFIRMATIONS:
+            break
+        race.barred.add(point)
+        if search:
+            # The next cheapest of a fine lattice is nearly the same design, and would miss too. So the limit allows
+            # for the luck of the race: half of what was seen at first, since the fresh lifetimes have their own.
+            luck = (trials.judged[point].margin - fresh.margin) * len(checks) / 2
+            race.limit = min(race.limit, max(target.most_shortfall - luck, race.limit / 2))
+            search.run(patience=2)
+        else:
+            race.run()
+    return checks

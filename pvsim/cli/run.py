@@ -62,7 +62,7 @@ def _show_contract(summary: dict[str, Any]) -> None:
     from pvsim.results import contract_text as words
 
     print_table(*words.risk_rows(summary))
-    say(f"{words.terms_text(summary['guarantee'])} {words.WHOSE_MONEY}")
+    say(f"{words.terms_text(summary['guarantee'])} {words.WHOSE_MONEY} {words.about_doubt(summary)}".strip())
     tables = [words.availability_rows(summary["guarantee"]), words.offer_rows(summary)]
     if "lender" in summary:
         tables.append(words.lender_rows(summary))

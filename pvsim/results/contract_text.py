@@ -73,10 +73,10 @@ def offer_rows(summary: Summary) -> Rows:
     if summary["years"] > 1:
         spans["whole_term"] = f"In {summary['years']} years"
     rows = [
-        (f"{offer['risk']:.0%}", *(_level_text(offer, span, "share") for span in spans))
+        (f"{offer['risk']:.0%}", *(_offer_text(offer, span) for span in spans))
         for offer in summary["guarantee"]["offers"]
     ]
-    return Rows("The level that could be offered", ("Risk of a miss", *spans.values()), rows)
+    return Rows("The level that could be offered, % (95% interval)", ("Risk of a miss", *spans.values()), rows)
 
 
 def lender_rows(summary: Summary) -> Rows:
@@ -87,7 +87,7 @@ def lender_rows(summary: Summary) -> Rows:
         "ten_years": "Mean of years 1–10",
     }
     rows = [
-        (labels[span], *(_level_text(levels, name, "") for name in ("p50", "p90", "p99")))
+        (labels[span], *(_level_text(levels, name) for name in ("p50", "p90", "p99")))
         for span, levels in summary["lender"]["energy_kwh_per_year"].items()
         if labels[span]
     ]
@@ -103,5 +103,17 @@ def about_too_few(summary: Summary, *tables: Rows) -> str:
     )
 
 
-def _level_text(levels: Summary, name: str, unit: str) -> str:
-    return TOO_FEW if name in levels["unbounded"] else figure_text(levels[name], unit)
+def about_doubt(summary: Summary) -> str:
+    return "Figures with no range, such as the levels to offer, take the inputs as known." * ("uncertainty" in summary)
+
+
+def _level_text(levels: Summary, name: str) -> str:
+    return TOO_FEW if name in levels["unbounded"] else figure_text(levels[name], "")
+
+
+def _offer_text(offer: Summary, span: str) -> str:
+    """With its interval, which reaches much further down than a standard error would suggest."""
+    if span in offer["unbounded"]:
+        return TOO_FEW
+    level, low, high = (f"{100 * offer[span][key]:.2f}" for key in ("mean", "low", "high"))
+    return level if low == high else f"{level} ({low} to {high})"

@@ -63,7 +63,7 @@ class Figures:
 
         self.no_loss_seen = plant.has_load and by_chance and not self.values["lole_h_per_year"].any()
         self._missed = unseen.shifts(unseen.harm_of(seldom_drawn, plant), plant, means)
-        self._bounds = _bounds(found, plant, self.count) if by_chance else {}
+        self._bounds = _bounds(found, plant, samples) if by_chance else {}
         if found[MISSED].se and not years["guarantee_missed"][:, 0].any():
             # Only forced lifetimes missed the guarantee. An ordinary one that was not drawn may miss a year too.
             room = unseen.unseen_miss_chance(self.count, plant) * weights[:, 0].mean() / plant.years
@@ -101,13 +101,13 @@ class Figures:
         return self._missed.get(metric, 0.0) - other._missed.get(metric, 0.0)
 
 
-def _bounds(found: dict[str, Estimate], plant: Plant, count: int) -> dict[str, float]:
+def _bounds(found: dict[str, Estimate], plant: Plant, samples: Samples) -> dict[str, float]:
     """For metrics that chance could move and that never moved: how far they still may."""
 
     def never_moved(name: str) -> bool:
         return found[name].se <= _ROUNDING * abs(found[name].mean)
 
-    means, chance = {name: each.mean for name, each in found.items()}, unseen.unseen_chance(count, plant)
+    means, chance = {name: each.mean for name, each in found.items()}, unseen.unseen_chance(samples.count, plant)
     has_jobs, harm = any(mode.expected_per_unit for _, mode in plant.modes), unseen.Harm()
     if plant.has_load and never_moved(EENS):
         harm = unseen.worst_unseen_supply(chance, means["demand_kwh_per_year"])
@@ -117,5 +117,5 @@ def _bounds(found: dict[str, Estimate], plant: Plant, count: int) -> dict[str, f
     if plant.has_load and never_moved(unseen.CRITICAL_EENS):
         critical_kwh = float(plant.wiring.ratings[0]["critical_share"]) * means["demand_kwh_per_year"]
         bounds |= unseen.critical_shifts(unseen.worst_unseen_supply(chance, critical_kwh), plant, means)
-    bounds |= unseen.guarantee_bounds(count, plant, means)
+    bounds |= unseen.guarantee_bounds(samples, plant, means)
     return {name: shift for name, shift in bounds.items() if shift and never_moved(name)}

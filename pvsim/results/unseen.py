@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pvsim.rare.steps import Risk
-from pvsim.results.estimates import CONFIDENCE
+from pvsim.results.estimates import CONFIDENCE, estimate, ratio_samples
 from pvsim.results.metrics import (
     CVAR,
     CVAR_TAIL,
@@ -21,7 +21,9 @@ from pvsim.results.metrics import (
     MISSED,
     NET_PRESENT_COST,
 )
+from pvsim.results.samples import Samples
 from pvsim.simulation.chance import has_chance
+from pvsim.simulation.guarantee import TOTALS
 from pvsim.simulation.model import Plant
 from pvsim.year import HOURS_PER_YEAR
 
@@ -61,11 +63,17 @@ def miss_shift(share: float, chance: float) -> float:
     return chance * (1 - share) if share < 0.5 else -chance * share
 
 
-def guarantee_bounds(replications: int, plant: Plant, means: Mapping[str, float]) -> dict[str, float]:
-    """At worst, such a lifetime delivers nothing."""
-    chance, prices = unseen_miss_chance(replications, plant), plant.economics
-    most_kwh = prices.guarantee.availability * max(means["ideal_energy_kwh_per_year"], 0) if prices.guarantee else 0.0
-    return {MISSED: miss_shift(means[MISSED], chance), DAMAGES: chance * most_kwh * prices.highest_damages_per_kwh}
+def guarantee_bounds(samples: Samples, plant: Plant, means: Mapping[str, float]) -> dict[str, float]:
+    """At worst, such a lifetime delivers nothing. But no more is paid for than the contractor's outages take."""
+    chance, prices = unseen_miss_chance(samples.count, plant), plant.economics
+    if prices.guarantee is None:
+        return {}
+    totals = dict(zip(TOTALS, samples.rows("guarantee").T, strict=True))
+    given, owed = ("up_h", "owed_h") if prices.guarantee.basis == "time" else ("credited_kwh", "owed_kwh")
+    lost, share = estimate(1 - ratio_samples(totals[given], totals[owed], 1.0)), chance * prices.guarantee.availability
+    share = min(share, lost.high) if lost.se > 1e-12 else share
+    most_kwh = share * totals["owed_kwh"].mean() / plant.years
+    return {MISSED: miss_shift(means[MISSED], chance), DAMAGES: float(most_kwh * prices.highest_damages_per_kwh)}
 
 
 def worst_unseen_supply(chance: float, demand_kwh: float) -> Harm:

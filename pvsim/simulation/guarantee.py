@@ -32,8 +32,9 @@ def settle(lifetime: Lifetime, yearly: Mapping[str, Floats], both_bases: bool) -
     excused, cuts_h = _excused_changes(lifetime, terms.excused), lifetime.flow.output.cuts_h
     excused_cuts_h = cuts_h if "grid" in terms.excused else NO_CUTS
     owed_kwh = yearly["ideal_delivered_kwh"]
-    if len(excused) or len(excused_cuts_h) or plant.wiring.ratings[0]["ages"]:
-        owed_kwh = delivered_by_year(plant, days, excused, excused_cuts_h)
+    runs_dry = plant.tank is not None and "generator" in terms.excused
+    if len(excused) or len(excused_cuts_h) or runs_dry or plant.wiring.ratings[0]["ages"]:
+        owed_kwh = delivered_by_year(plant, days, excused, excused_cuts_h, runs_dry)
     owed_kwh = np.maximum(owed_kwh, 0.0)
     credited_kwh = np.clip(yearly["delivered_kwh"], 0.0, owed_kwh)
     up_h = owed_h = all_h = none

@@ -20,9 +20,9 @@ from pvsim.year import DAYS_PER_YEAR
 DAYLIGHT_SHARE = 0.02  # of their rating that new arrays would give: about 20 W/m² on the modules
 
 
-def delivered_by_year(plant: Plant, days: Days, changes: Floats, cuts_h: Floats) -> Floats:
+def delivered_by_year(plant: Plant, days: Days, changes: Floats, cuts_h: Floats, runs_dry: bool = False) -> Floats:
     """The kWh of a pass with just these changes and cuts."""
-    flow = EnergyFlow(plant, days, rec.NO_TALLY, keeps_path=True, cuts_h=cuts_h).finish(changes)
+    flow = EnergyFlow(plant, days, rec.NO_TALLY, keeps_path=True, runs_dry=runs_dry, cuts_h=cuts_h).finish(changes)
     return np.diff(flow.output.path[::DAYS_PER_YEAR, rec.DELIVERED_SO_FAR])
 
 

@@ -2,12 +2,16 @@
 
 import numpy as np
 import pytest
+import random_maintenance
+import random_operation
 from plants import YEAR_H, array, assert_agrees, fails_after, fixed, hourly_weather, inverters, plant, run
 from pytest import approx
 from scipy import stats
 
 import pvsim
 from pvsim.errors import InputError
+from pvsim.simulation.guarantee import TOTALS
+from pvsim.simulation.outcome import simulate_batch
 from pvsim.studies.prepare import prepare
 
 MISSED, DAMAGES = "guarantee_missed_share", "damages_per_year"
@@ -123,6 +127,26 @@ def test_under_a_tariff_the_shortfall_has_the_mean_price_of_the_exports():
     assert settled(under("99%", stopped(), economics=tariff))[2] == approx(0.2 * (200 - 0.01 * YEAR_H))
 
 
+def totals_of(scenario, excused):
+    terms = {"economics.guarantee": {"availability": "100%", "excused": excused}}
+    built = prepare(pvsim.load_scenario(scenario, terms)).plant
+    return dict(zip(TOTALS, simulate_batch(built, range(1))["guarantee"][0], strict=True))
+
+
+@pytest.mark.parametrize("seed", [6, 19, 28, 38])
+def test_a_hybrid_plant_with_everything_excused_owes_just_what_it_gave(seed):
+    scenario = random_operation.scenario_of(random_operation.random_plant(seed), seed)
+    totals = totals_of(scenario, prepare(pvsim.load_scenario(scenario)).plant.kinds)
+    assert (totals["credited_kwh"], totals["up_h"]) == approx((totals["owed_kwh"], totals["owed_h"]))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_under_a_steady_sun_time_and_energy_agree_whatever_jobs_meet(seed):
+    scenario = random_maintenance.as_scenario(random_maintenance.random_plant(seed))
+    totals = totals_of(scenario, ["preventive", *(scenario.get("events") or ())])
+    assert totals["up_h"] / totals["owed_h"] == approx(totals["credited_kwh"] / totals["owed_kwh"])
+
+
 def test_chances_damages_and_offers_are_those_of_a_poisson_count():
     # Stops of 6 minutes hardly shorten the year, so the downtime is a Poisson count of them.
     unit, level = inverters(1, failure={"rate": "2/yr"}, repair=fixed("0.1 h")), 1 - 0.35 / YEAR_H
@@ -151,7 +175,7 @@ def test_a_miss_that_was_never_seen_has_a_bound():
     for figure in (found["missed_share"], found["missed_at_least_once"]):
         assert (figure["mean"], figure["high"]) == approx((0, bound))
     assert results.tables["guarantee_by_year"]["missed_high"].tolist() == approx([bound] * 5)
-    assert found["damages_per_year"]["high"] == approx(bound * 0.5 * YEAR_H * 0.1)
+    assert found["damages_per_year"]["high"] == approx(0.1 * results.metrics["lost_energy_kwh_per_year"].high)
     assert "whole_term" in found["offers"][-1]["unbounded"]
 
 

@@ -15,12 +15,11 @@ def guarantee_sections(results: Results) -> list[Section]:
     if "guarantee" not in summary:
         return []
     offers = words.offer_rows(summary)
-    stated = " Only the ranges hold doubt about the inputs." * ("uncertainty" in summary)
     return [
         section(
             "Will the guarantee be met?",
             lead(words.leading_sentences(summary)),
-            Text(f"{words.terms_text(summary['guarantee'])} {words.WHOSE_MONEY}{stated}"),
+            Text(f"{words.terms_text(summary['guarantee'])} {words.WHOSE_MONEY} {words.about_doubt(summary)}".strip()),
             _table(words.risk_rows(summary)._replace(title="")),
             charts.misses(results),
             charts.damages(results),

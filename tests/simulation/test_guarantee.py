@@ -108,8 +108,16 @@ def test_a_string_behind_a_stopped_inverter_is_out_once():
     assert settled(under("99%", field))[1] == approx(1 - 300 / YEAR_H)
 
 
-def test_a_stuck_tracker_costs_energy_and_no_time():
-    field = array(tracker=fails_after("5000 h", fixed("2000 h")), inverter={"power": "1 kW"})
+def test_a_microinverter_counts_by_its_module():
+    stage = {"power": "1 kW", "level": "module", "failure": {"rate": "3/yr"}, "repair": fixed("100 h")}
+    results = run(under("99%", array(strings=2, modules_per_string=3, inverter=stage)))
+    by_time = results.summary["guarantee"]["achieved"]["time"]["all_causes"]["mean"]
+    assert by_time == approx(results.summary["components"]["inverter"]["availability"]["mean"])
+
+
+@pytest.mark.parametrize("keys", [{}, {"level": "string", "stuck_at": "limit"}])
+def test_a_stuck_tracker_costs_energy_and_no_time(keys):
+    field = array(tracker=fails_after("5000 h", fixed("2000 h"), **keys), inverter={"power": "1 kW"})
     energy, time, _ = settled(under("99%", field, weather={"file": "greensboro"}))
     assert energy < 0.99
     assert time == approx(1)
@@ -143,6 +151,7 @@ def test_a_hybrid_plant_with_everything_excused_owes_just_what_it_gave(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_under_a_steady_sun_time_and_energy_agree_whatever_jobs_meet(seed):
     scenario = random_maintenance.as_scenario(random_maintenance.random_plant(seed))
+    scenario.pop("load", None)  # with one, capacity to spare costs time and no energy
     totals = totals_of(scenario, ["preventive", *(scenario.get("events") or ())])
     assert totals["up_h"] / totals["owed_h"] == approx(totals["credited_kwh"] / totals["owed_kwh"])
 

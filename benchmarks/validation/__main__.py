@@ -9,7 +9,18 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pvsim
-from benchmarks.validation import abunima, analytic, coverage, fleet, ghaemi, library, long_records, survival, weather
+from benchmarks.validation import (
+    abunima,
+    analytic,
+    coverage,
+    energy,
+    fleet,
+    ghaemi,
+    library,
+    long_records,
+    survival,
+    weather,
+)
 from benchmarks.validation.page import Page
 
 _HOW = """\
@@ -37,6 +48,7 @@ Each paper's figures beside pvsim's. No assumption was fitted to a paper's resul
 }
 STUDIES: dict[str, Callable[[Page], str]] = {
     "fleet": fleet.section,
+    "energy": lambda page: energy.section(),
     "library": library.section,
     "ghaemi": ghaemi.section,
     "abunima": abunima.section,

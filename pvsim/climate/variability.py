@@ -20,7 +20,7 @@ from pvsim.climate.seasons import end_of_winter
 from pvsim.floats import Floats
 from pvsim.inputs.hourly import Weather
 from pvsim.scenario.conditions import LoadSettings, WeatherSettings
-from pvsim.year import DAYS_PER_YEAR
+from pvsim.year import DAYS_IN_MONTH, DAYS_PER_YEAR, MONTH_OF_DAY
 
 GeneratorFor = Callable[[str], np.random.Generator]
 Memo = Callable[[tuple[Any, ...], Callable[[], Any]], Any]
@@ -54,6 +54,7 @@ class Variability:
     load_yearly_spread: float = 0.0
     record_years: int = 1  # of real weather behind the pool. Monthly means count as one, and fixed irradiance as none.
     join_day: int = 0  # with `years`, the record runs on for this many days past New Year before the next draw
+    keeps_months: bool = False  # with `blocks`, no day is taken from another month
     cloudiness: Cloudiness | None = None  # set in a climate that is not quite the record's
 
     @property
@@ -91,7 +92,8 @@ class Variability:
 
     def _pool_days(self, years: int, generator_for: GeneratorFor) -> NDArray[np.int64]:
         if self.resample == "blocks":
-            return self._blocks(years * DAYS_PER_YEAR, generator_for)
+            days = self._blocks(years * DAYS_PER_YEAR, generator_for)
+            return _within_months(days) if self.keeps_months else days
         if self.resample == "years":
             pool_year = self._year_quantiles(generator_for("weather").random(years))
         else:
@@ -118,16 +120,28 @@ class Variability:
         return np.searchsorted(bounds, uniform, side="right").astype(np.int64)
 
 
+def _within_months(pool_day: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Mirror days from another month back at the month's ends. Neighbours stay so, and all days stay equally likely."""
+    date = np.arange(len(pool_day)) % DAYS_PER_YEAR
+    shift = (pool_day - date + DAYS_PER_YEAR // 2) % DAYS_PER_YEAR - DAYS_PER_YEAR // 2
+    length = DAYS_IN_MONTH[MONTH_OF_DAY[date]]
+    first = DAYS_IN_MONTH.cumsum()[MONTH_OF_DAY[date]] - length
+    place = (date + shift - first) % (2 * length)
+    return pool_day - pool_day % DAYS_PER_YEAR + first + np.minimum(place, 2 * length - 1 - place)
+
+
 def weather_pool(
     weather: Weather,
     settings: WeatherSettings,
     load: LoadSettings | None,
     seed: int,
     memo: Memo = lambda key, make: make(),
+    keep_months: bool = False,
 ) -> tuple[Weather, Variability]:
     """The pool made from the weather as read, and how to draw from it. Raises `Invalid`, keyed below `weather`.
 
-    `memo(key, make)` may keep each step's outcome, so that variants of a scenario share it.
+    `memo(key, make)` may keep each step's outcome, so that variants of a scenario share it. `keep_months` is for a
+    plant whose power in the pool holds what belongs to a month, such as its soiling.
     """
     weights, years = None, weather.years
     block_days, window_days = _runs(settings, years)
@@ -148,6 +162,7 @@ def weather_pool(
         load_yearly_spread=float(load.yearly_spread) if load else 0.0,
         record_years=0 if is_fixed else 1 if settings.monthly else years,
         join_day=_join_day(weather, settings),
+        keeps_months=keep_months,
     )
     notes, warnings = _notes(variability), weather.warnings
     # Scenarios saved by pvsim 0.1 spell out the defaults for one year, whatever their `resample`.
@@ -194,6 +209,7 @@ def _notes(variability: Variability) -> tuple[str, ...]:
         pool = "one year" if years == 1 else f"{years} years"
         dates = f"within {variability.window_days} days of" if variability.window_days else "at"
         runs = f"runs of {variability.block_days} days taken {dates} their date"
+        runs += " and within their month" * variability.keeps_months
         notes.append(f"Each lifetime draws its weather from {pool}, in {runs}.")
     elif variability.resample == "years" and years == 1:
         notes.append("There is only one year of weather to draw from; resample: blocks would vary it.")

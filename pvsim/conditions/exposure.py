@@ -10,7 +10,14 @@ import numpy as np
 from pvsim.floats import Floats
 from pvsim.inputs.hourly import Weather
 from pvsim.physics.irradiance import plane_irradiance, sun_path, tracker_orientation_deg, tracker_rotation_deg
-from pvsim.physics.power import cell_temperature_c, linear_power, piecewise_power, pvwatts_power, temperature_factor
+from pvsim.physics.power import (
+    STANDARD_IRRADIANCE,
+    cell_temperature_c,
+    linear_power,
+    piecewise_power,
+    pvwatts_power,
+    temperature_factor,
+)
 from pvsim.physics.rows import Rows, light_in_rows
 from pvsim.scenario.equipment import Array
 from pvsim.year import MONTH_OF_HOUR
@@ -60,11 +67,38 @@ def exposure_settings(array: Array) -> tuple[Any, ...]:
     tracker, module = array.tracker, array.module
     motion = tracker and (tracker.axis_azimuth_deg, tracker.axis_tilt_deg, tracker.max_angle_deg, tracker.backtrack)
     plane = (array.tilt_deg, array.azimuth_deg, motion, array.row_coverage, array.albedo, array.mounting)
-    return (*plane, module.model, module.temperature_coefficient_per_k, module.bifaciality)
+    own = array.hourly_power and array.hourly_power.identity
+    return (*plane, module.model, module.temperature_coefficient_per_k, module.bifaciality, own)
+
+
+def varies_by_month(array: Array) -> bool:
+    return any(isinstance(each, tuple) and len(set(each)) > 1 for each in (array.albedo, array.soiling))
+
+
+def has_plane(array: Array, weather: Weather) -> bool:
+    """Whether the light on an array with its own hourly power is known. Constant light cannot be what made it."""
+    if weather.poa_global is not None:
+        return bool(np.ptp(weather.poa_global))
+    return array.tilt_deg is not None or array.tracker is not None
 
 
 def lossless_exposure(array: Array, weather: Weather, stuck_at_deg: float | None = None) -> Exposure:
     """Before `losses` and `soiling`."""
+    if array.hourly_power is None:
+        return _modelled(array, weather, stuck_at_deg)
+    power = np.resize(weather.own_power[array.hourly_power.identity], len(weather.temp_air))
+    if not has_plane(array, weather):
+        stand_in = replace(weather, poa_global=STANDARD_IRRADIANCE * power)
+        return replace(_modelled(array, stand_in), power_per_unit=power)
+    modelled = _modelled(array, weather, stuck_at_deg)
+    if stuck_at_deg is not None:
+        moving = _modelled(array, weather).power_per_unit
+        kept = np.divide(modelled.power_per_unit, moving, out=np.ones(len(power)), where=moving > 0)
+        power = np.minimum(power * kept, power.max())
+    return replace(modelled, power_per_unit=power)
+
+
+def _modelled(array: Array, weather: Weather, stuck_at_deg: float | None = None) -> Exposure:
     model, rotation_deg = array.module.model, None
     if weather.poa_global is not None:
         offered = plane = effective = weather.poa_global
@@ -106,9 +140,10 @@ def _transpose(
             turn_deg = np.asarray(stuck_at_deg, dtype=float)  # one number, so that its geometry is worked out once
         tilt_deg, azimuth_deg = tracker_orientation_deg(turn_deg, *axis)
         rotation_deg = np.full(len(ghi), turn_deg)
+        steepest_deg = tracker_orientation_deg(np.asarray(tracker.max_angle_deg), *axis)[0]
     else:
         towards_equator = 180.0 if site.latitude >= 0 else 0.0
-        turn_deg = tilt_deg = np.asarray(array.tilt_deg, dtype=float)
+        turn_deg = steepest_deg = tilt_deg = np.asarray(array.tilt_deg, dtype=float)
         azimuth_deg = np.asarray(towards_equator if array.azimuth_deg is None else array.azimuth_deg)
         axis = (float(azimuth_deg) - 90, 0.0)
 
@@ -116,7 +151,8 @@ def _transpose(
     alone = plane_irradiance(tilt_deg, azimuth_deg, *sky)
     if array.row_coverage is None:
         return alone.total, alone.total, alone.effective, rotation_deg
-    rows, bifaciality = Rows(array.row_coverage, tilt_deg, azimuth_deg, turn_deg, *axis), array.module.bifaciality
+    rows = Rows(array.row_coverage, tilt_deg, azimuth_deg, turn_deg, float(steepest_deg), *axis)
+    bifaciality = array.module.bifaciality
     front, rear = light_in_rows(alone, rows, *sky, rear=bifaciality > 0)
     gain, effective_gain = (bifaciality * rear.total, bifaciality * rear.effective) if rear else (0.0, 0.0)
     return alone.total + gain, front.total + gain, front.effective + effective_gain, rotation_deg

@@ -41,6 +41,7 @@ class Weather:
     warnings: tuple[str, ...] = ()  # what the user should check
     file_hashes: Mapping[str, str] = field(default_factory=dict)  # SHA-256 by file name
     file_facts: Mapping[str, Any] = field(default_factory=dict)  # format, rows, step, clock and span
+    own_power: Mapping[str, Floats] = field(default_factory=dict)  # over rated power, by `PowerSource.identity`
 
     @property
     def years(self) -> int:

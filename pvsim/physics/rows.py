@@ -1,8 +1,7 @@
-"""The light on both faces of modules that stand in rows.
+"""The light on both faces of modules that stand in endless, evenly spaced rows on level ground.
 
-The rows are endless, evenly spaced and on level ground, as in pvlib's `infinite_sheds`. That function sums over many
-rows in every hour, which is slow for a tracker. Means over a row and over the ground need no such sums, and no height:
-all follow from pvlib's view factor from a row to the sky. A test holds the two together.
+The front is that of pvlib's `infinite_sheds`, built from its view factor to the sky, since the function itself sums
+over many rows in every hour and is slow for a tracker. The rear also depends on which ground it sees.
 """
 
 from __future__ import annotations
@@ -12,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pvsim.floats import Floats
+from pvsim.physics.ground import ground_behind
 from pvsim.physics.irradiance import Light, Sun
 
 REAR_KEPT = 0.98  # after the shade of the racking; the default of pvlib's `infinite_sheds`
@@ -25,6 +25,7 @@ class Rows:
     tilt_deg: Floats
     azimuth_deg: Floats
     rotation_deg: Floats
+    steepest_deg: float  # the greatest tilt that they can take, which sets their height
     axis_azimuth_deg: float
     axis_tilt_deg: float = 0.0
 
@@ -48,17 +49,20 @@ def light_in_rows(
     lit = np.where(is_up, 1 - np.nan_to_num(shaded), 0.0)
     facing = pvlib.irradiance.aoi_projection(tilt_deg, rows.azimuth_deg, sun.zenith_deg, sun.azimuth_deg)
     # The ground gets the beam that the rows do not catch.
-    height = np.maximum(np.cos(np.radians(sun.zenith_deg)), 1e-9)
-    ground_lit = np.maximum(1 - rows.ground_coverage * np.abs(facing) / height, 0.0)
-    reflected = albedo * (ground_lit * np.maximum(ghi - dhi, 0.0) + ground_to_sky * dhi)
+    cos_zenith = np.maximum(np.cos(np.radians(sun.zenith_deg)), 1e-9)
+    ground_lit = np.maximum(1 - rows.ground_coverage * np.abs(facing) / cos_zenith, 0.0)
+    level_beam = np.where(is_up, np.maximum(ghi - dhi, 0.0), 0.0)
+    reflected = albedo * (ground_lit * level_beam + ground_to_sky * dhi)
 
     sky_left = upwards / pvlib.irradiance.isotropic(tilt_deg, 1.0)
     front = Light(unshaded.beam * lit, unshaded.sky * sky_left, reflected * downwards, unshaded.transmitted)
     if not rear:
         return front, None
+    across = np.sin(np.radians(sun.zenith_deg)) * np.cos(np.radians(sun.azimuth_deg - rows.azimuth_deg))
+    of_beam, of_diffuse = ground_behind(tilt_deg, across / cos_zenith, rows.ground_coverage, rows.steepest_deg)
     return front, Light(
         REAR_KEPT * dni * np.maximum(-facing, 0.0) * lit,
         REAR_KEPT * dhi * downwards,
-        REAR_KEPT * reflected * upwards,
+        REAR_KEPT * albedo * (of_beam * level_beam + of_diffuse * dhi) * upwards,
         np.nan_to_num(pvlib.iam.physical(np.degrees(np.arccos(-facing)))),
     )

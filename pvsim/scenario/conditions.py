@@ -129,10 +129,13 @@ class Adjustment(Block):
 class WeatherSettings(WeatherSource):
     """The weather, and how it differs from one lifetime to the next."""
 
-    source_keys: ClassVar[tuple[str, ...]] = (*WeatherSource.source_keys, "monthly")
+    source_keys: ClassVar[tuple[str, ...]] = (*WeatherSource.source_keys, "monthly", "from_power")
 
     monthly: MonthlyMeans | None = setting(
         None, "Make hourly weather from monthly means. It needs `latitude` and `longitude`."
+    )
+    from_power: bool | None = setting(
+        None, "There is no weather, since every array has `hourly_power`. It need not be written."
     )
     scenarios: IrradianceScenarios | None = setting(None, "Replace the years by weighted irradiance scenarios.")
     adjust: Adjustment | None = setting(None, "Scale or fix irradiance, temperature or humidity.")
@@ -163,6 +166,8 @@ class WeatherSettings(WeatherSource):
 
     @model_validator(mode="after")
     def _check_variability(self) -> WeatherSettings:
+        if self.from_power is False:
+            raise Invalid("leaves the weather with no source", "give file in its place", "from_power")
         for key, length_h, most_days in (("block", self.block_h, 365), ("window", self.window_h, 60)):
             if length_h is not None and (length_h % 24 or length_h > 24 * most_days):
                 raise Invalid(f"must be whole days, up to {most_days}", "write, for example, 10 d", key)

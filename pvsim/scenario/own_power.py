@@ -28,3 +28,8 @@ class PowerSource(SeriesSource):
     unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh"] | None = setting(
         None, "Unit of the values: mean power, or energy a step. Default: from the heading, else kW."
     )
+
+    @property
+    def identity(self) -> str:
+        """Equal for blocks that give the same power."""
+        return repr(self)

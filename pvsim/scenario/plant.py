@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import model_validator
+
 from pvsim.scenario.battery import Battery
 from pvsim.scenario.block import Anything, Block, Format, Name, setting
 from pvsim.scenario.conditions import LoadSettings, WeatherSettings
@@ -39,7 +44,9 @@ class PlantSettings(Block):
     sample_rare_failures: bool = setting(
         True, "Force rare, costly failures in extra lifetimes, weighted by their chances. False leaves them to chance."
     )
-    weather: WeatherSettings = setting(..., "The weather, such as {file: miami}.")
+    weather: WeatherSettings = setting(
+        ..., "The weather, such as {file: miami}. Not needed if every array has `hourly_power`."
+    )
     load: LoadSettings | None = setting(None, "The load. With none, all energy is exported.")
     arrays: tuple[Array, ...] = setting(..., "The PV arrays; `[]` for none.", max_length=200)
     charge_controller: ChargeController | None = setting(None, "Between the DC arrays and the DC bus.")
@@ -62,3 +69,14 @@ class PlantSettings(Block):
     )
     sweep: Sweep | None = setting(None, "What `pvsim sweep` varies, unless its flags say otherwise.")
     size: Sizing | None = setting(None, "What `pvsim size` chooses, unless its flags say otherwise.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _do_without_weather(cls, content: Any) -> Any:
+        if not isinstance(content, Mapping) or not isinstance(arrays := content.get("arrays"), list | tuple):
+            return content
+        weather = content.get("weather") or {}
+        has_no_source = isinstance(weather, Mapping) and not weather.keys() & set(WeatherSettings.source_keys)
+        if has_no_source and arrays and all(isinstance(each, Mapping) and each.get("hourly_power") for each in arrays):
+            return {**content, "weather": {**weather, "from_power": True}}
+        return content

@@ -21,7 +21,7 @@ _LEAST_SHARES = {
         (
             "efficiency", "charge_efficiency", "discharge_efficiency", "min_soc", "max_soc", "initial_soc", "albedo",
             "end_of_life_capacity", "ground_coverage", "restores", "probability", "reference", "min_availability",
-            "scale", "irradiance_scale",
+            "scale", "irradiance_scale", "bifaciality",
         ),
         0.01,
     ),
@@ -39,6 +39,8 @@ _USUAL_SHARES = {
         (0.5, 1.0, "It is the share that passes, not the share that is lost."),
     ),
     "losses": (0.0, 0.5, "It is the share that is lost, not the share that is left."),
+    "soiling": (0.0, 0.5, "It is the share that is lost, not the share that is left."),
+    "bifaciality": (0.3, 1.0, "It is the rear's efficiency over the front's, not the gain in energy."),
     "min_soc": (0.0, 0.7, "It is the charge that is never used: 100% less the depth of discharge."),
     "max_soc": (0.5, 1.0, "It is the charge at which charging stops, not the share that is kept free."),
     "end_of_life_capacity": (0.4, 1.0, "It is the capacity that is left, not the capacity that is lost."),
@@ -98,7 +100,7 @@ def _about_share(path: str, value: Quantity) -> Iterator[str]:
         yield f"{path} multiplies by {number_text(value)}. For {number_text(number)}% more, write {more}%."
     elif key in _USUAL_SHARES:
         least, most, meaning = _USUAL_SHARES[key]
-        if not least <= value <= most:
+        if not least <= value <= most and (value or key != "bifaciality"):
             percent = " For 1%, write the % sign." if value == 1 and not unit else ""
             yield f"{path} is {number_text(100 * value)}%, which is unusual. {meaning}{percent}"
 
@@ -126,6 +128,8 @@ def _about_equipment(plant: PlantSettings) -> Iterator[str]:
                 f"{path}.module.temperature_coefficient is positive, so the modules gain power when hot. Real ones "
                 "lose it: take the data sheet's coefficient of power, with its minus sign."
             )
+        if isinstance(array.soiling, tuple) and min(array.soiling) > 0.5:
+            yield f"{path}.soiling is over 50% in every month. {_USUAL_SHARES['soiling'][2]}"
         if module.power_kw < 0.001:
             yield f"{path}: one module is rated {1000 * module.power_kw:g} W. Check its unit."
         if 0 < (array.tilt_deg or 0) < 1:

@@ -22,10 +22,13 @@ from pvsim.year import DAYS_PER_YEAR, HOURS_PER_YEAR
 
 
 def assumptions(conditions: OperatingConditions) -> Iterator[str]:
-    plant, on_plane = conditions.plant, conditions.weather.poa_global is not None
-    if plant.inverter is None and any(array.copies and not array.inverter for array in plant.arrays):
+    plant = conditions.plant
+    # AC power of the user's own has been through its inverter already.
+    arrays = [each for each in plant.arrays if not (each.hourly_power and each.hourly_power.side == "ac")]
+    on_plane = conditions.weather.poa_global is not None and not any(each.hourly_power for each in arrays)
+    if plant.inverter is None and any(array.copies and not array.inverter for array in arrays):
         yield "There is no plant inverter, so DC power reaches the load or grid with no loss and no limit."
-    inverters = [each for each in (plant.inverter, *(array.inverter for array in plant.arrays)) if each]
+    inverters = [each for each in (plant.inverter, *(array.inverter for array in arrays)) if each]
     if not on_plane and any(
         not {"efficiency", "efficiency_curve", "cec"} & inverter.model_fields_set for inverter in inverters
     ):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from math import isclose
 from typing import Any, Literal
 
-from pydantic import ConfigDict, ValidationError, field_validator, model_validator
+from pydantic import ConfigDict, ValidationError, field_serializer, field_validator, model_validator
 
 from pvsim.scenario.angles import Angle, Direction
 from pvsim.scenario.block import Block, Name, setting
@@ -248,12 +248,20 @@ class Array(Block):
     @model_validator(mode="before")
     @classmethod
     def _share_ground_coverage(cls, value: Any) -> Any:
-        """Otherwise the tracker's default would stand beside the array's value, and be saved with it."""
+        """Otherwise the tracker's default would stand beside the array's value."""
         if isinstance(value, Mapping) and isinstance(tracker := value.get("tracker"), Mapping):
             with suppress(ValidationError):  # a faulty value is reported once, at the array
                 Tracker.model_validate(shared := {"ground_coverage": value.get("ground_coverage")})
                 return {**value, "tracker": {**shared, **tracker}}
         return value
+
+    @field_serializer("tracker", mode="wrap")
+    def _save_ground_coverage_once(self, tracker: Tracker | None, dump: Any) -> Any:
+        """So that it can still be varied in a saved scenario."""
+        saved = dump(tracker)
+        if saved and self.ground_coverage is not None:
+            saved.pop("ground_coverage", None)
+        return saved
 
     @model_validator(mode="after")
     def _check_rows(self) -> Array:

@@ -81,7 +81,7 @@ def _needing_weather(plant: PlantSettings) -> Iterator[Invalid]:
             stresses = mode.failure.given("arrhenius", "humidity", "fides", "stress")
             keys += [f"{placement.path}.{failure_key(name)}.{key}" for key in stresses]
     keys += ["battery.temperature"] * bool(plant.battery and plant.battery.temperature == AIR)
-    keys += [key for key, _, _ in plant.maintenance.settings("maintenance.") if key.endswith("temperature_above")]
+    keys += [key for key, _, _ in plant.settings() if key.endswith("temperature_above")]
     for key in keys:
         yield Invalid("needs weather, and there is none", "give weather, such as weather: {file: site.epw}", key)
 
@@ -106,7 +106,7 @@ def about_own_power(array: Array, power: OwnPower, weather: Weather, exposure: E
     else:
         notes.append("the light on the modules is not known, and is taken to be in proportion to the power")
     if array.hourly_power and array.hourly_power.side == "ac" and array.inverter:
-        limit = array.inverter.power_kw / array.power_kw
+        limit = array.inverter.power_kw / array.power_per_inverter_kw
         if (clipped := np.maximum(power.per_unit - limit, 0).sum() / power.per_unit.sum()) > 1e-4:
             warnings.append(f"the inverter's `power` clips a further {clipped:.2%} of this AC energy")
     if power.years < weather.years:

@@ -149,6 +149,8 @@ def test_ground_coverage_is_one_quantity():
     assert field(tracker={"ground_coverage": "55%"}).row_coverage == approx(0.55)
     saved = pvsim.load_scenario(plant(array(ground_coverage="55%", tracker={}))).to_dict()
     assert pvsim.load_scenario(saved).settings.arrays[0].row_coverage == approx(0.55)
+    varied = pvsim.load_scenario(saved, {"arrays.field.ground_coverage": "30%"})
+    assert varied.settings.arrays[0].row_coverage == approx(0.3)
 
 
 @pytest.mark.parametrize(

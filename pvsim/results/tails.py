@@ -16,6 +16,7 @@ from pvsim.results.metrics import CVAR, CVAR_TAIL, EXCEEDED
 
 TAIL_FLOWS = ("delivered_kwh", "unserved_kwh", "maintenance_cost")
 _RESAMPLES = 200
+_MOST_AT_ONCE = 50_000  # years, over the resamples that are worked out together
 _LEAST_BAD_YEARS = 10
 
 
@@ -53,10 +54,12 @@ class Tail:
         self._falling, lifetime = np.take_along_axis(columns, order, axis=0), order if by_year else order // length
         self._owner, self._weight = lifetime // lifetimes, weights.ravel()[lifetime]
         self._total = len(columns) / lifetimes
-        self.values = self._figures(np.ones(self._count))
+        as_drawn = self._figures(np.ones((1, self._count)))
+        self.values = {name: each[0] for name, each in as_drawn.items()}
         is_constant = (self._falling[0] == self._falling[-1]).all()
-        repeats = [self.values] * 2 if is_constant else [*map(self._figures, _resamples(self._count))]
-        self._resampled = {name: np.array([each[name] for each in repeats]) for name in self.values}
+        at_once = max(_MOST_AT_ONCE // self._falling.size, 1)
+        repeats = [as_drawn] * 2 if is_constant else [*map(self._figures, _resamples(self._count, at_once))]
+        self._resampled = {name: np.concatenate([each[name] for each in repeats]) for name in self.values}
         self.errors = {name: np.std(each - self.values[name], axis=0, ddof=1) for name, each in self._resampled.items()}
 
     def quantiles(self, greatest: float | None) -> dict[str, Quantile]:
@@ -109,13 +112,14 @@ class Tail:
         return chance * (1 - chance) / max(shares.var(ddof=1) / self._count * student**2, least_variance)
 
     def _figures(self, times_drawn: Floats) -> dict[str, Floats]:
-        falling, weights, total = self._falling, times_drawn[self._owner] * self._weight, self._total
-        above, figures = np.cumsum(weights, axis=0), {}
+        """From [resample, replication] to [resample, column]."""
+        falling, weights, total = self._falling, times_drawn[:, self._owner] * self._weight, self._total
+        above, figures = np.cumsum(weights, axis=1), {}
         for name, chance in self._chances.items():
-            figures[name] = np.take_along_axis(falling, (above < chance * total - 1e-9).sum(axis=0)[None], axis=0)[0]
+            figures[name] = np.take_along_axis(falling, (above < chance * total - 1e-9).sum(axis=1), axis=0)
         if self._flow == "unserved_kwh":
             in_tail, least = np.clip(CVAR_TAIL * total - (above - weights), 0, weights), falling[-1]
-            figures[CVAR] = least + (in_tail * (falling - least)).sum(axis=0) / (CVAR_TAIL * total)
+            figures[CVAR] = least + (in_tail * (falling - least)).sum(axis=1) / (CVAR_TAIL * total)
         return figures
 
 
@@ -123,11 +127,13 @@ def tails(years: Mapping[str, Floats], weights: Floats, by_year: bool = False) -
     return [Tail(flow, years[flow], weights, by_year) for flow in TAIL_FLOWS if flow in years]
 
 
-def _resamples(count: int) -> Iterator[Floats]:
-    """How often each replication is drawn."""
+def _resamples(count: int, at_once: int) -> Iterator[Floats]:
+    """How often each replication is drawn, as [resample, replication]."""
     generator = np.random.default_rng(0)
-    for _ in range(_RESAMPLES):
-        yield np.bincount(generator.integers(count, size=count), minlength=count).astype(float)
+    for done in range(0, _RESAMPLES, at_once):
+        rows = min(at_once, _RESAMPLES - done)
+        drawn = generator.integers(count, size=(rows, count)) + count * np.arange(rows)[:, None]
+        yield np.bincount(drawn.ravel(), minlength=rows * count).reshape(rows, count).astype(float)
 
 
 def _level(ordered: Floats, weights: Floats, weight_passed: float) -> float:

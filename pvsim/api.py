@@ -12,6 +12,7 @@ from pvsim.results.folder import Folder
 from pvsim.scenario.document import Source
 from pvsim.scenario.loading import Scenario
 from pvsim.studies import compare as comparison
+from pvsim.studies import greatest_load as carrying
 from pvsim.studies import size as sizing
 from pvsim.studies import survive as surviving
 from pvsim.studies import sweep as sweeping
@@ -91,7 +92,11 @@ def run(scenario: Scenario | Source, *, trace: int = 1, **options: Unpack[Option
 
 
 def compare(
-    scenario: Scenario | Source, *others: Scenario | Source, metric: str | None = None, **options: Unpack[Options]
+    scenario: Scenario | Source,
+    *others: Scenario | Source,
+    metric: str | None = None,
+    credit: bool = False,
+    **options: Unpack[Options],
 ) -> Results:
     """Set a scenario beside its `variants`, or beside other scenarios, on common random numbers.
 
@@ -104,6 +109,9 @@ def compare(
     metric : str, optional
         The metric that the verdicts go by, such as "eens_kwh_per_year". Default: net present cost if energy has a
         price, else EENS or, with no load, energy.
+    credit : bool, default False
+        Also find the capacity credit of each other case, in kW: `summary["credit"][name]` holds `elcc_kw` and
+        `efc_kw`, each None where there is none, and a `text`. The plant must have a load.
     **options
         Those of `run`: replications, precision, seed, workers, scheduler, out, resume, overwrite and progress.
 
@@ -130,7 +138,7 @@ def compare(
     base, *rest = all_checked([scenario, *others])
     base = call.adjusted(base)
     with with_faults_in_cases(base):
-        return call.do(lambda runner: comparison.compare(base, rest, runner, metric), base, *rest)
+        return call.do(lambda runner: comparison.compare(base, rest, runner, metric, credit), base, *rest)
 
 
 def sweep(
@@ -191,6 +199,7 @@ def size(
     max_eens: str | None = None,
     min_availability: float | str | None = None,
     confidence: float | str | None = None,
+    greatest_load: bool = False,
     **options: Unpack[Options],
 ) -> Results:
     """Find the combination of the values in `vary` with the least net present cost that meets a target.
@@ -210,6 +219,9 @@ def size(
     confidence : float or str, optional
         The least chance, over the `uncertain` inputs, that the target is met: 0.9 or "90%". Default: the target is
         met at the stated inputs.
+    greatest_load : bool, default False
+        Keep the plant as it is, and scale its load until it just meets the target. `summary["greatest_load"]` then
+        holds `daily_kwh`, `peak_kw` and `scale`, in place of cases and a choice; None if there is no such load.
     **options
         Those of `run`: replications, precision, seed, workers, scheduler, out, resume, overwrite and progress.
 
@@ -232,6 +244,12 @@ def size(
     ['battery.strings']
     """
     call = StudyRun(**options)
+    if greatest_load:
+        if refused := given({"vary": vary, "confidence": confidence}):
+            raise input_error("does not apply to the greatest load", "leave one of them out", key=next(iter(refused)))
+        plant = call.adjusted(scenario)
+        limit = carrying.load_target(plant, max_eens, min_availability)
+        return call.do(lambda runner: carrying.greatest_load(plant, limit, runner), plant)
     target = {"size.max_eens": max_eens, "size.min_availability": min_availability}
     question = given({"size.vary": vary, "size.confidence": confidence}) | (target if given(target) else {})
     base = call.adjusted(scenario, question)

@@ -24,6 +24,8 @@ SAVING = {
     "sweep": ["sweep", PLANT],
     "sweep-one-at-a-time": ["sweep", PLANT, "--one-at-a-time"],
     "size": ["size", PLANT],
+    "compare-credit": ["compare", PLANT, "--credit", "--replications", "2"],
+    "size-greatest-load": ["size", PLANT, "--greatest-load", "--replications", "2"],
     "survive": ["survive", PLANT, "--replications", "2"],
     "run-uncertain": ["run", PLANT, *IN_DOUBT],
     "compare-uncertain": ["compare", PLANT, *IN_DOUBT],
@@ -114,6 +116,8 @@ def outputs(folder):
 def is_its_own(line):
     """A study with doubtful inputs repeats all the names of the plain one."""
     _, label, name = line.split(" ", 2)
+    if label == "compare-credit":  # and so does a comparison with credit
+        return "credit" in name
     return not label.endswith("-uncertain") or re.search("uncertainty|ranges|drivers|chance(s|_of)|confidence", name)
 
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def _show(results: "Results") -> None:
-    from pvsim.results import plain
+    from pvsim.results import capacity_text, plain
     from pvsim.results.metrics import ALL_METRICS
     from pvsim.results.wording import decision_metrics, figure_text, in_a_sentence, interval_text, unit_text
 
@@ -37,6 +37,10 @@ def _show(results: "Results") -> None:
     if "uncertainty" in summary:
         print_table(plain.choice_title(summary), *plain.choice_rows(summary))
         say(plain.CHANCES)
+    if "credit" in summary:
+        print_table(capacity_text.CREDIT_TITLE, *capacity_text.credit_rows(summary))
+        for line in (capacity_text.CREDIT_MEANING, *capacity_text.credit_remarks(summary)):
+            say(line)
 
 
 @simulating(_show)
@@ -47,6 +51,9 @@ def command(
     ],
     changes: SetFlag = None,
     metric: MetricFlag = None,
+    credit: Annotated[
+        bool, typer.Option("--credit", help="Also find each one's capacity credit: ELCC and EFC.")
+    ] = False,
     **options: Any,
 ) -> "Results":
     """Compare variants or scenarios on common random numbers, and say which is better."""
@@ -54,4 +61,4 @@ def command(
     from pvsim.api import compare
     from pvsim.studies.faults import all_checked
 
-    return compare(*all_checked(documents), metric=metric, **options)
+    return compare(*all_checked(documents), metric=metric, credit=credit, **options)

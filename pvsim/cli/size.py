@@ -37,10 +37,15 @@ def _print_cases(summary: Mapping[str, Any]) -> None:
 
 
 def _show(results: "Results") -> None:
+    from pvsim.results.capacity_text import greatest_load_rows
+
     summary = results.summary
     print_heading(results)
-    _print_cases(summary)
-    say(f"\n{summary['search']['text']}")
+    if "greatest_load" not in summary:
+        _print_cases(summary)
+        say(f"\n{summary['search']['text']}")
+    elif summary["greatest_load"]:
+        print_table("Load", *greatest_load_rows(summary))
     say(f"\n{summary['text']}")
 
 
@@ -53,6 +58,9 @@ def command(
     confidence: Annotated[
         str | None, typer.Option(metavar="SHARE", help="The least chance of meeting it, given the uncertain block.")
     ] = None,
+    greatest_load: Annotated[
+        bool, typer.Option("--greatest-load", help="Keep the plant, and find the greatest load that meets the target.")
+    ] = False,
     changes: SetFlag = None,
     **options: Any,
 ) -> "Results":
@@ -61,5 +69,11 @@ def command(
     from pvsim.api import size
 
     return size(
-        loaded, parse_vary(vary), max_eens=max_eens, min_availability=min_availability, confidence=confidence, **options
+        loaded,
+        parse_vary(vary),
+        max_eens=max_eens,
+        min_availability=min_availability,
+        confidence=confidence,
+        greatest_load=greatest_load,
+        **options,
     )

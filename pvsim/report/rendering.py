@@ -15,7 +15,7 @@ from pvsim.analytic.solution import plain
 from pvsim.errors import input_error
 from pvsim.report.blocks import MOST_ROWS, Block, Chart, Diagram, Page
 from pvsim.report.charts.figures import wrapped
-from pvsim.report.pages import cases, exact, fit, rates, run, survival
+from pvsim.report.pages import capacity, cases, exact, fit, rates, run, survival
 from pvsim.results.container import Results
 from pvsim.version import __version__
 
@@ -41,7 +41,7 @@ def page_of(results: Results) -> Page:
     command = results.summary.get("command")
     if command not in _PAGES:
         raise input_error(f"results of '{command}' have no report", f"give those of: {', '.join(_PAGES)}")
-    return _PAGES[command](results)
+    return (capacity.greatest_load_page if "greatest_load" in results.summary else _PAGES[command])(results)
 
 
 def charts_of(page: Page) -> list[Chart]:

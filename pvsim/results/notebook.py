@@ -46,7 +46,8 @@ def overview_html(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]
 
 def _findings(summary: Mapping[str, Any]) -> list[str]:
     if "verdicts" in summary:
-        return [f"{name}. {verdict['text']}" for name, verdict in summary["verdicts"].items()]
+        told = (*summary["verdicts"].items(), *summary.get("credit", {}).items())
+        return [f"{name}. {each['text']}" for name, each in told]
     if summary["command"] == "sweep" and not summary["one_at_a_time"]:
         return [f"Best by {in_a_sentence(summary['metric'])}: {summary['best']}."]
     return [summary["text"]] if summary["command"] == "size" else []

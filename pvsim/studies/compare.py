@@ -23,19 +23,25 @@ from pvsim.scenario.loading import Scenario
 from pvsim.scenario.plant import MAX_REPLICATIONS
 from pvsim.studies import judging, uncertainty
 from pvsim.studies.cases import Case, Experiment, Tried, best_of, case_table, changed_case, clear_differences, few_cases
+from pvsim.studies.credit import check_for_credit, credit_lifetimes, credit_notes, credit_table, credits_of
 from pvsim.studies.draws import Doubted, Draws, drawn_lifetimes
 from pvsim.studies.rare_failures import some_of
 
 _POWER = 0.8  # the chance that the further replications settle a true difference
 
 
-def compare(base: Scenario, others: Sequence[Scenario], runner: Runner, metric: str | None = None) -> Results:
+def compare(
+    base: Scenario, others: Sequence[Scenario], runner: Runner, metric: str | None = None, credit: bool = False
+) -> Results:
+    if credit:
+        check_for_credit(base)
     cases = comparison_cases(base, others)
     experiment = Experiment("compare", base, cases, runner)
     judging.check_metric(metric, "metric")
     doubted = [experiment.with_doubts(case) for case in cases] if experiment.has_doubts else []
     drawn = len(cases) * drawn_lifetimes(doubted, runner.most_replications(experiment.base))
-    reference, *variants = tried = experiment.run(drawn=drawn)
+    for_credit = credit * credit_lifetimes(len(cases) - 1, runner.most_replications(experiment.base))
+    reference, *variants = tried = experiment.run(drawn=drawn + for_credit)
     asked, metric = metric, metric or judging.default_metric(tried, experiment.base.plant.has_load)
     differences = {each.case.name: {name: each.minus(reference, name) for name in ALL_METRICS} for each in variants}
     clear, currency = clear_differences(variants, reference, metric), base.settings.economics.currency
@@ -74,6 +80,10 @@ def compare(base: Scenario, others: Sequence[Scenario], runner: Runner, metric: 
         told = [
             f"The uncertain block is not used: {in_a_sentence(metric)} is not an expected figure, and has no range."
         ]
+    if credit:
+        findings["credit"] = credits_of(experiment, tried, runner)
+        tables["credit"] = credit_table(findings["credit"])
+        told += credit_notes(experiment)
     results = experiment.results(findings, tables)
     results.summary["notes"] += told
     for case, each in zip(cases, doubted, strict=False):

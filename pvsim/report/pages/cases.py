@@ -10,7 +10,7 @@ from pvsim.report.charts import cases as case_charts
 from pvsim.report.charts import doubts
 from pvsim.report.charts.frontier import frontier
 from pvsim.report.labels import listed, metric_tile
-from pvsim.report.pages import trust
+from pvsim.report.pages import capacity, trust
 from pvsim.results import plain
 from pvsim.results.container import Results
 from pvsim.results.metrics import ALL_METRICS, NET_PRESENT_COST
@@ -57,6 +57,7 @@ def compare_page(results: Results) -> Page:
             Text(_PAIRED),
             *(case_charts.difference(summary, name) for name in decision_metrics(summary)),
         ),
+        capacity.credit_section(summary),
         section("What does each case give?", _case_table(summary, summary["cases"]), _changes(summary)),
         _trust(results),
     ]

@@ -40,10 +40,11 @@ FIELD = _record(
 )
 RATINGS = _record(
     # floor_ratio: the energy below min_soc over the usable energy. A state of charge that is not set is NOT_SET.
+    # added_load_kw: a constant load that capacity credit puts on top; below zero, firm capacity.
     floats="""controller_efficiency controller_kw controller_standby_kw inverter_efficiency inverter_kw
     inverter_standby_kw export_kw import_kw generator_kw fuel_l_per_kwh idle_fuel_l_per_h tank_l string_kwh floor_ratio
     usable_share charge_efficiency discharge_efficiency string_charge_kw string_discharge_kw daily_self_discharge
-    daily_wear fade reserve_soc grid_charging_kw start_soc stop_soc shed_soc critical_share""",
+    daily_wear fade reserve_soc grid_charging_kw start_soc stop_soc shed_soc critical_share added_load_kw""",
     # A curve is a row of `Wiring.curves`, or NOT_SET. stepwise: some rule needs `steps.py`.
     integers="""controllers inverters generators battery_strings units_per_string nodes ages inverters_derate_output
     controller_curve inverter_curve forms_grid before_battery stepwise""",

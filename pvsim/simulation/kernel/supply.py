@@ -27,6 +27,13 @@ def fill_supply(wiring: Wiring, days: Days, state: State, limits: Limits, day: i
     for hour in range(24):
         hours.dc_kw[hour] = min(hours.dc_kw[hour] * limits.dc_passed, limits.controller_kw)
         hours.ac_kw[hour] *= limits.ac_passed
+    added_kw = wiring.ratings[0].added_load_kw
+    if added_kw != 0:
+        for hour in range(24):
+            # What the load leaves of firm capacity flows back into the plant, where it may charge the battery.
+            net_kw = hours.demand_kw[hour] + added_kw
+            hours.demand_kw[hour] = max(net_kw, 0.0)
+            hours.ac_kw[hour] += max(-net_kw, 0.0) * limits.output_passed
 
 
 @inlined

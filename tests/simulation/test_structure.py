@@ -257,6 +257,10 @@ def test_entries_of_the_library_bring_their_ranges():
         ({"tracker": {"stuck_at": 120}}, "tracker.stuck_at", "-90 to 90"),
         ({"inverter": {"power": "1 kW", "serves": 2}}, "inverter.serves", "level: module"),
         ({"inverter": MICRO | {"serves": 2}}, "inverter.serves", "left over"),
+        ({"tracker": {"count": 4}}, "tracker.count", "serves for the strings"),
+        ({"tracker": {"stow_angle": 30}}, "tracker.stow_angle", "stuck_at"),
+        ({"microinverter": {}}, "microinverter", "inverter: {level: module"),
+        ({"optimizer": {}}, "optimizer", "converter: {level: module}"),
         ({"inverter": MICRO, "converter": {}}, "converter", "string inverter"),
     ],
 )

@@ -125,6 +125,11 @@ def rules() -> Iterator[Ratio]:
     return in_turn("at most 3", {"hybrid, every rule": lifetimes(with_rules, 4), "hybrid": lifetimes(without, 8)})
 
 
+def tracker_blocks() -> Iterator[Ratio]:
+    for name, from_library in (("2,000 trackers, no waits", False), ("2,000 trackers, library", True)):
+        yield from beside_grid(name, lifetimes(ready(plants.tracker_blocks(from_library)), 1), "at most 10")
+
+
 def attribution() -> Iterator[Ratio]:
     alone = ready("stand-alone")
     works = {"stand-alone with attribution": lifetimes(alone, 20), "without": lifetimes(alone, 20, attributes=False)}
@@ -180,6 +185,7 @@ MEASURES: dict[str, Callable[[], Iterator[Ratio]]] = {
     "simpy": beside_simpy,
     "microgrids": beside_microgrids,
     "utility": lambda: beside_grid("utility-100mw", lifetimes(ready(plants.UTILITY_100MW), 4), "at most 10"),
+    "tracker_blocks": tracker_blocks,
     "everything": lambda: beside_grid(
         "everything on", lifetimes(ready(plants.GRID_1MW, plants.EVERYTHING_ON), 6), "at most 3"
     ),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from pvsim.conditions.exposure import Exposure
@@ -50,6 +52,16 @@ def mode_speed(name: str, failure: Failure, placement: Placement, conditions: Op
     except Invalid as error:
         raise Invalid(error.message, error.fix, f"{failure_key(name)}.{error.key}") from error
     return np.prod(factors, axis=0) if factors else None
+
+
+def speed_key(failure: Failure, placement: Placement, conditions: OperatingConditions) -> Hashable | None:
+    """All that `mode_speed` depends on, while the weather is kept. None if that is the whole plant, or is not known."""
+    if failure.fides or failure.stress:
+        return None
+    weather = conditions.weather
+    exposures = tuple(conditions.exposure_shares(placement).items()) if failure.arrhenius else ()
+    factors = (failure.arrhenius, failure.humidity, failure.by_hour, failure.by_month)
+    return (id(weather.temp_air), id(weather.relative_humidity), exposures, factors) if any(factors) else None
 
 
 def fides_of(fides: Fides, placement: Placement, conditions: OperatingConditions) -> FidesRates:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,13 +25,24 @@ class Prepared:
     design: Design = field(default_factory=Design)
     risks: dict[str, Risk] = field(default_factory=dict)
 
-    @property
-    def size_bytes(self) -> int:
-        """Roughly."""
-        plant = self.plant
-        parts = (*plant.wiring, *vars(plant).values(), *(group.keys for group in plant.groups))
-        parts += tuple(mode.stress for _, mode in plant.modes)
-        return _SETTINGS_BYTES + sum(each.nbytes for each in parts if isinstance(each, np.ndarray))
+    def sharing_with(self, other: Prepared) -> Prepared:
+        """With the other's hourly power and load in place of its own, where they are equal."""
+        own, others = self.plant.wiring, other.plant.wiring
+        pairs = {name: (getattr(own, name), getattr(others, name)) for name in ("power", "load_kw", "prices")}
+        wiring = own._replace(**{name: pair[1] for name, pair in pairs.items() if np.array_equal(*pair)})
+        return replace(self, plant=replace(self.plant, wiring=wiring, kept={}))
+
+    def bytes_beyond(self, other: Prepared) -> int:
+        """Roughly, the memory that it takes beside the other."""
+        shared = _array_bytes(other.plant)
+        return _SETTINGS_BYTES + sum(size for at, size in _array_bytes(self.plant).items() if at not in shared)
 
     def seldom_drawn(self, replications: int) -> list[Risk]:
         return self.design.seldom_drawn(self.risks, replications)
+
+
+def _array_bytes(plant: Plant) -> dict[int, int]:
+    """By the id of each array."""
+    parts = [*plant.wiring, *vars(plant).values(), *(group.keys for group in plant.groups)]
+    parts += [mode.stress for _, mode in plant.modes]
+    return {id(each): each.nbytes for each in parts if isinstance(each, np.ndarray)}

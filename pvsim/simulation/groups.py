@@ -12,7 +12,8 @@ import numpy as np
 from pvsim.conditions.battery import cycle_life_of
 from pvsim.conditions.laws import law_of, law_of_share
 from pvsim.conditions.operating import OperatingConditions
-from pvsim.conditions.stress import mode_speed
+from pvsim.conditions.stress import mode_speed, speed_key
+from pvsim.floats import Floats
 from pvsim.physics.ageing import cycle_wear
 from pvsim.physics.laws import Fixed, Law, Weibull, plant_factor
 from pvsim.scenario import reliability
@@ -117,15 +118,27 @@ def _repair_terms(repair: Repair | None, placement: Placement, conditions: Opera
     }
 
 
+def _stress(
+    name: str, failure: reliability.Failure, placement: Placement, conditions: OperatingConditions
+) -> tuple[Floats | None, float]:
+    """The table for its clock, and its mean speed."""
+
+    def make() -> tuple[Floats | None, float]:
+        speed = mode_speed(name, failure, placement, conditions)
+        return (None, 1.0) if speed is None else (within_days(speed), float(speed.mean()))
+
+    key, weather = speed_key(failure, placement, conditions), conditions.weather
+    return make() if key is None else conditions.shared.once(key, lambda: (make(), weather), len(weather.temp_air))[0]
+
+
 def _failure_mode(name: str, mode: reliability.Mode, placement: Placement, conditions: OperatingConditions) -> Mode:
-    speed = mode_speed(name, mode.failure, placement, conditions)
+    stress, mean_speed = _stress(name, mode.failure, placement, conditions)
     terms = _repair_terms(mode.repair or placement.settings.repair, placement, conditions)
     terms |= {key: name for key, own in (("detection", mode.detection), ("store", mode.spares)) if own}
     life, horizon_h = law_of(mode.failure), conditions.plant.years * HOURS_PER_YEAR
     by_running = mode.failure.clock == "running"
-    used_h = horizon_h * (_duty(conditions)[0] if by_running else 1.0 if speed is None else float(speed.mean()))
+    used_h = horizon_h * (_duty(conditions)[0] if by_running else mean_speed)
     expected = min(_failures_in(used_h, life, terms["restores"]), 1 + horizon_h / max(terms["work"].mean_h, 1e-9))
-    stress = None if speed is None else within_days(speed)
     terms |= {"meter": "running_h", "metered_life": life} if by_running else {"life": life}
     return Mode(
         name, "failure", float(mode.derate), expected_per_unit=expected, stress=stress,

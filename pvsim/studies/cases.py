@@ -116,7 +116,7 @@ class Experiment:
         """Let go of their plants and lifetimes. They can still be tried again."""
         for case in cases:
             if known := self._known.get(case):
-                self._room_bytes += known.prepared.size_bytes if known.prepared else 0
+                self._room_bytes += known.prepared.bytes_beyond(self.base) if known.prepared else 0
                 known.prepared, known.series = None, {}
 
     def begin(self, lifetimes: int) -> None:
@@ -202,8 +202,8 @@ class Experiment:
             self._warnings.setdefault(warning, []).append(case.name)
         known = self._known[case] = _Known(hash(frozenset((identity(prepared) | {"name": ""}).items())))
         # Cases come round in order, so keeping the first serves better than keeping the latest.
-        if prepared.size_bytes <= self._room_bytes:
-            known.prepared, self._room_bytes = prepared, self._room_bytes - prepared.size_bytes
+        if (size_bytes := prepared.bytes_beyond(self.base)) <= self._room_bytes:
+            known.prepared, self._room_bytes = prepared, self._room_bytes - size_bytes
         return {}
 
     def _plain(self, case: Case) -> Prepared:
@@ -213,7 +213,7 @@ class Experiment:
         if case.scenario is self.base.scenario and not case.values:
             return self.base
         changes = {**case.values, "seed": self.base.plant.seed}
-        return prepare(changed(case.scenario, changes, case.origin), self._reader)
+        return prepare(changed(case.scenario, changes, case.origin), self._reader).sharing_with(self.base)
 
     def _surveys(self, cases: Sequence[Case]) -> Iterator[Survey]:
         def by_weather_kwh(case: Case, found: Floats | None) -> Floats:

@@ -23,6 +23,7 @@ from pvsim.conditions.exposure import (
     varies_by_month,
 )
 from pvsim.conditions.operating import OperatingConditions
+from pvsim.conditions.recent import RecentSeries
 from pvsim.errors import InputError, Problem
 from pvsim.inputs.cuts import CutDays, CutRows, cut_days, open_cuts
 from pvsim.inputs.functions import load_function
@@ -52,11 +53,12 @@ class Reader:
 
     def __init__(self) -> None:
         self._kept: dict[tuple[Any, ...], Any] = {}
+        self._recent = RecentSeries()
 
     def branch(self) -> Reader:
         """One that knows all that this does. What it works out besides goes when it goes."""
         reader = Reader()
-        reader._kept = dict(self._kept)
+        reader._kept, reader._recent = dict(self._kept), RecentSeries(self._recent)
         return reader
 
     def conditions(self, scenario: Scenario) -> tuple[OperatingConditions, Variability]:
@@ -83,7 +85,7 @@ class Reader:
         chances = variability.year_chances(plant.years)
         cuts = grid_cuts(plant.grid, record, load.first_weekday if load else 0)
         conditions = OperatingConditions(
-            plant, weather, exposures, load, lambda plugin: load_function(plugin, folder), chances, cuts
+            plant, weather, exposures, load, lambda plugin: load_function(plugin, folder), chances, cuts, self._recent
         )
         return conditions, variability
 
@@ -94,8 +96,9 @@ class Reader:
         sky = (*map(id, (*series, own)), weather.location, weather.sun_offset_h)
         key = (*sky, *exposure_settings(array), stuck_at_deg)
         # Losses and soiling only scale the power, so cases that differ in them share the costly part.
-        full: Exposure = self._once(key, lambda: (lossless_exposure(array, weather, stuck_at_deg), weather))[0]
-        return self._once((*key, array_losses(array), array.soiling), lambda: after_losses(full, array))
+        once, hours = self._recent.once, len(weather.temp_air)
+        full, _ = once(key, lambda: (lossless_exposure(array, weather, stuck_at_deg), weather), 4 * hours)
+        return once((full, array_losses(array), array.soiling), lambda: after_losses(full, array), hours)
 
     def _pool(self, read: Weather, plant: PlantSettings, powers: list[OwnPower]) -> tuple[Weather, Variability]:
         years = max((each.years for each in powers), default=1)

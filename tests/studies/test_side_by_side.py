@@ -54,6 +54,33 @@ def test_a_case_is_prepared_once_while_there_is_room(monkeypatch):
     assert len(prepared) > 2 * 7
 
 
+@pytest.mark.parametrize("most_hours", [10**8, 3 * 8760])
+def test_cases_share_the_stress_and_power_that_they_agree_in_and_no_other(monkeypatch, most_hours):
+    monkeypatch.setattr("pvsim.conditions.recent._MOST_HOURS", most_hours)
+    heat = {"rate": "1/yr", "arrhenius": {"activation_energy": "0.5 eV", "self_heating": "20 K"}}
+    base = pvsim.load_scenario(SCENARIO, {"inverter.failure": heat})
+    changes = [
+        {"arrays.field.strings": 9, "inverter.failure.rate": "2/yr"},
+        {"inverter.failure.arrhenius.activation_energy": "0.7 eV"},
+        {"arrays.field.losses": "30%"},
+        {"weather.constant.temp_air": 40},
+        {"inverter.failure.by_month": [1] * 11 + [5]},
+    ]
+    listed = [changed_case(str(each), base, each, "variants") for each in changes]
+    experiment = Experiment("check", base, listed, Runner())
+
+    def stress(plant):
+        return next(mode.stress for group, mode in plant.modes if group.kind == "inverter")
+
+    for case in listed:
+        shared, alone = experiment.prepared(case).plant, cases.prepare(base.with_changes(case.values)).plant
+        np.testing.assert_array_equal(stress(shared), stress(alone))
+        np.testing.assert_array_equal(shared.wiring.power, alone.wiring.power)
+        is_same = stress(shared) is stress(experiment.base.plant)
+        assert is_same == (case is listed[0] and most_hours > 10**6)
+    assert experiment.prepared(listed[0]).plant.wiring.power is experiment.base.plant.wiring.power
+
+
 def test_a_fault_in_the_last_case_is_told_before_any_is_surveyed(monkeypatch):
     surveyed = counting(monkeypatch, cases, "survey_of")
     with pytest.raises(pvsim.InputError, match="strings = -1"):

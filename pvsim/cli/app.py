@@ -16,7 +16,7 @@ from pvsim.cli.common import say
 from pvsim.errors import InputError, RunError
 from pvsim.version import __version__
 
-_COMMANDS = "run compare sweep size survive analyze rates fit weather load check init list library report schema"
+_COMMANDS = "run compare sweep size survive analyze rates fit weather load check init list library report schema serve"
 _SIGNS_OF_NO_MEMORY = ("out of memory", "cannot allocate memory", "failed to map segment", "bad_alloc", "paging file")
 _OUT_OF_MEMORY = (
     "Error: out of memory. Free some, or use fewer --workers, fewer years or smaller files; "

@@ -66,6 +66,20 @@ class Inputs:
     blocks_left_out: int
 
 
+# SVG paths, 28 pixels square.
+ICONS = {
+    "pv": "M1 3h26v22H1zM1 14h26M9.7 3v22M18.3 3v22",
+    "inverter": "M1 1h26v26H1zM27 1L1 27M5 7h8M5 10h8M14 21q2.5-5 5 0t5 0",
+    "converter": "M1 1h26v26H1zM27 1L1 27M5 7h8M5 10h8M15 19h8M15 22h8",
+    "battery": "M1 7h23v14H1zM24 11h3v6h-3M6 10v8M11 10v8M16 10v8",
+    "part": "M0 14h6M22 14h6M6 8h16v12H6z",
+    "generator": "M1 14a13 13 0 1 0 26 0a13 13 0 1 0-26 0M6 14q4-9 8 0t8 0",
+    "tank": "M7 6h14a6 8 0 0 1 0 16H7a6 8 0 0 1 0-16M2 15h24M11 6V2h6v4M8 22v4M20 22v4",
+    "grid": "M7 27L14 1l7 26M4 8h20M2 14h24M10.5 14L21 27M17.5 14L7 27",
+    "load": "M2 14L14 2l12 12M5 11v15h18V11M11 26v-8h6v8",
+}
+
+
 @dataclass(frozen=True)
 class Box:
     icon: str

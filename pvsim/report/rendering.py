@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from pvsim.analytic.solution import plain
 from pvsim.errors import input_error
-from pvsim.report.blocks import MOST_ROWS, Block, Chart, Diagram, Page
+from pvsim.report.blocks import ICONS, MOST_ROWS, Block, Chart, Diagram, Page
 from pvsim.report.charts.figures import wrapped
 from pvsim.report.pages import capacity, cases, exact, fit, rates, run, survival
 from pvsim.results.container import Results
@@ -96,6 +96,7 @@ def report_html(results: Results) -> str:
         sections=[(section.title, list(_lines(section.blocks))) for section in page.sections if section.blocks],
         figures=[{"key": chart.key, "zoomable": chart.is_zoomable, **plain(chart.figure)} for chart in charts_of(page)],
         most_rows=MOST_ROWS,
+        icons=ICONS,
         version=__version__,
         style=_asset("report.css"),
         scripts=[get_plotlyjs(), _asset("report.js")],

@@ -109,6 +109,14 @@ def open_document(source: Source) -> Document:
     return replace(document, folder=path.resolve().parent, warnings=warnings, path=path.resolve())
 
 
+def document_of_text(text: str, file: str, folder: Path) -> Document:
+    """A scenario that is being edited, and is in no file yet."""
+    document = _read(text, file, "")
+    if not isinstance(document.content, dict):
+        raise input_error("holds no keys", "start from a bundled plant", file=file, line=1)
+    return replace(document, folder=folder)
+
+
 def parse_yaml(text: str, file: str, key: str = "") -> Any:
     """A value that the user typed for the dotted `key`."""
     document = _read(text, file, key.rpartition(".")[2])

@@ -9,12 +9,19 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ruamel.yaml import nodes
+from ruamel.yaml.representer import SafeRepresenter
 
 from pvsim.errors import InputError
 from pvsim.scenario.document import KeyPath, copied, dump_yaml, parse_yaml, value_at
+from pvsim.scenario.spelling import PointedNumber
 from pvsim.scenario.yaml_faults import reader, with_plain_spaces
 
-_Splice = tuple[int, int, str]  # what stands between two places in the text, and what takes its place
+Splice = tuple[int, int, str]  # what stands between two places in the text, and what takes its place
+
+# A number such as 20.000 is written as it was typed, so that it is still asked about when it is read again.
+SafeRepresenter.add_representer(
+    PointedNumber, lambda writer, number: writer.represent_scalar("tag:yaml.org,2002:float", str(number))
+)
 
 
 def with_values(content: Mapping[str, Any], values: Mapping[KeyPath, Any]) -> dict[str, Any]:
@@ -28,9 +35,9 @@ def with_values(content: Mapping[str, Any], values: Mapping[KeyPath, Any]) -> di
 def edited(text: str, content: Mapping[str, Any], values: Mapping[KeyPath, Any]) -> str | None:
     """`text` holds `content`. None where an alias would carry a change to other places, or keep it from one."""
     spaced = with_plain_spaces(text)[0]
-    root, comments = reader().compose(spaced), dict(_comments(spaced))
+    root, comments = reader().compose(spaced), dict(comments_in(spaced))
     splices = {
-        splice: None for path, value in values.items() for splice in _splices(spaced, root, path, value, comments)
+        splice: None for path, value in values.items() for splice in key_splices(spaced, root, path, value, comments)
     }
     for start, end, new in sorted(splices, key=lambda splice: splice[:2])[::-1]:
         text = text[:start] + new + text[end:]
@@ -42,28 +49,28 @@ def edited(text: str, content: Mapping[str, Any], values: Mapping[KeyPath, Any])
 
 def rewritten(text: str, content: Mapping[str, Any]) -> str:
     """`content` with no aliases, below all the comments of `text`."""
-    return "".join(f"{comment}\n" for _, comment in _comments(with_plain_spaces(text)[0])) + dump_blocks(
+    return "".join(f"{comment}\n" for _, comment in comments_in(with_plain_spaces(text)[0])) + dump_blocks(
         copied(content)
     )
 
 
-def dump_blocks(content: Mapping[str, Any]) -> str:
+def dump_blocks(content: Any) -> str:
     """As `dump_yaml`, but a long list is not broken between a time and its unit."""
     text = re.sub(r", +\n", ",\n", dump_yaml(content))
     return re.sub(r", (\d\S*)\n( +)(?=(?:h|d|yr)[,\]])", r",\n\2\1 ", text)
 
 
-def _comments(text: str) -> Iterator[tuple[int, str]]:
+def comments_in(text: str) -> Iterator[tuple[int, str]]:
     """Each with its place. A # inside a value is none."""
     scalars = [(each.start_mark.index, each.end_mark.index) for each in reader().scan(text) if each.id == "<scalar>"]
     end = 0
     for mark in re.finditer(r"(?<!\S)#", text):
         if mark.start() >= end and not any(first < mark.start() < last for first, last in scalars):
-            end = _line_end(text, mark.start())
+            end = line_end(text, mark.start())
             yield mark.start(), text[mark.start() : end]
 
 
-def _line_end(text: str, at: int) -> int:
+def line_end(text: str, at: int) -> int:
     return len(text) if (end := text.find("\n", at)) < 0 else end
 
 
@@ -77,14 +84,14 @@ def _child(node: Any, step: str) -> Any:
     )
 
 
-def _end(node: nodes.Node) -> int:
+def node_end(node: nodes.Node) -> int:
     """A block's own end mark lies past the comments that follow it."""
     if isinstance(node, nodes.ScalarNode) or node.flow_style:  # type: ignore[attr-defined]
         return node.end_mark.index
-    return _end(node.value[-1][1] if isinstance(node, nodes.MappingNode) else node.value[-1])
+    return node_end(node.value[-1][1] if isinstance(node, nodes.MappingNode) else node.value[-1])
 
 
-def _splices(text: str, node: Any, path: KeyPath, value: Any, comments: Mapping[int, str]) -> Iterator[_Splice]:
+def key_splices(text: str, node: Any, path: KeyPath, value: Any, comments: Mapping[int, str]) -> Iterator[Splice]:
     for step in path[:-1]:
         node = _child(node, step)
     if not isinstance(node, nodes.MappingNode):
@@ -93,9 +100,9 @@ def _splices(text: str, node: Any, path: KeyPath, value: Any, comments: Mapping[
     column = node.value[0][0].start_mark.column if node.value else 0
     indent = " " * column
     block = {path[-1]: copied(value)}
-    new = _flow(block)[1:-1] if node.flow_style else textwrap.indent(_block(block), indent).strip()
+    new = dump_flow(block)[1:-1] if node.flow_style else textwrap.indent(_block(block), indent).strip()
     if old:
-        start, end = old[0].start_mark.index, max(_end(old[1]), old[0].end_mark.index)
+        start, end = old[0].start_mark.index, max(node_end(old[1]), old[0].end_mark.index)
         end = start + len(text[start:end].rstrip())
         inside = [f"{comment}\n{indent}" for at, comment in comments.items() if start < at < end]
         yield start, end, "".join(inside) + new
@@ -103,17 +110,17 @@ def _splices(text: str, node: Any, path: KeyPath, value: Any, comments: Mapping[
         end = node.end_mark.index - 1
         yield end, end, ", " * bool(node.value and not text[:end].rstrip().endswith(",")) + new
     else:
-        end = _line_end(text, _end(node) - 1)
+        end = line_end(text, node_end(node) - 1)
         yield end, end, "\n" * (1 + (len(path) == 1)) + indent + new
 
 
 def _block(content: Mapping[str, Any]) -> str:
     """A lone value would come out in braces."""
     ((key, value),) = content.items()
-    return dump_blocks(content) if isinstance(value, dict | list) else _flow({key: value})[1:-1]
+    return dump_blocks(content) if isinstance(value, dict | list) else dump_flow({key: value})[1:-1]
 
 
-def _flow(content: Mapping[str, Any]) -> str:
+def dump_flow(content: Any) -> str:
     yaml, text = reader(), io.StringIO()
     yaml.default_flow_style, yaml.width = True, 10**6
     yaml.representer.sort_base_mapping_type_on_output = False

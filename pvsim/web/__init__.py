@@ -1,0 +1,1 @@
+"""`pvsim serve`: a page on this machine, over `pvsim.workbench`. It needs the `web` extra."""

@@ -1,0 +1,95 @@
+"""What a form asks to be changed, applied to the text of a plant."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pvsim.errors import input_error
+from pvsim.scenario import revising
+from pvsim.scenario.block import keys_of
+from pvsim.scenario.conditions import LoadSettings, WeatherSettings
+from pvsim.scenario.document import Document, KeyPath, document_of_text, value_at
+from pvsim.scenario.forms import in_detail, typed_value
+from pvsim.scenario.library.likes import likes_in, written_out
+from pvsim.scenario.overrides import matches
+from pvsim.scenario.sources import LoadSource, WeatherSource
+from pvsim.scenario.uncertain import UNCERTAIN
+
+# The keys that belong to one source, and say nothing of the next.
+_SOURCE_KEYS = {
+    "weather": {*keys_of(WeatherSource), *WeatherSettings.source_keys},
+    "load": {*keys_of(LoadSource), *set(LoadSettings.source_keys) & set(keys_of(LoadSettings))},
+}
+
+
+def edited(text: str, folder: Path, edits: Sequence[Mapping[str, Any]]) -> tuple[str, list[str]]:
+    """The new text, and what the user should know of changes that followed from theirs.
+
+    Each edit has a `path`, and one of: `value`, as it is; `typed`, text or a list of it, read as in a file; `remove`;
+    `rename`; `detail`, the name of the block whose keys are to replace a short form; or `source`, the keys that say
+    where weather or load now comes from.
+    """
+
+    def opened(text: str) -> Document:
+        return written_out(document_of_text(text, "", folder))[0]
+
+    before = document = opened(text)
+    if before.problems:
+        raise input_error("the file is not valid YAML, so forms cannot change it", "mend it in the YAML view")
+    for position, edit in enumerate(edits):
+        document = opened(text) if position else document
+        for step in _steps(document, tuple(map(str, edit["path"])), edit):
+            text = step(text)
+    gone = _ranges_of_nothing(before.content, text, opened)
+    for path in gone:
+        text = revising.without(text, (UNCERTAIN, path))
+    return text, [f"The range of {path} was removed with it." for path in gone]
+
+
+def _steps(document: Document, path: KeyPath, edit: Mapping[str, Any]) -> Iterator[Callable[[str], str]]:
+    def setting(path: KeyPath, value: Any) -> Callable[[str], str]:
+        return lambda text: revising.with_value(text, path, value)
+
+    def removing(path: KeyPath) -> Callable[[str], str]:
+        return lambda text: revising.without(text, path)
+
+    if not path:
+        raise input_error("the edit names no key", "load the page again")
+    # A table or list from the library is one value, so a change within it needs a copy of the whole.
+    for component, like in likes_in(document.content).items():
+        for whole in ((*component, *each) for each in like.taken):
+            if len(whole) < len(path) and path[: len(whole)] == whole:
+                yield setting(whole, value_at(document.content, whole))
+
+    old = value_at(document.content, path)
+    if "source" in edit:
+        yield from (setting((*path, key), value) for key, value in edit["source"].items())
+        earlier = _SOURCE_KEYS[path[0]] - set(edit["source"])
+        yield from (removing((*path, key)) for key in (old if isinstance(old, Mapping) else ()) if key in earlier)
+    elif "remove" in edit:
+        yield removing(path)
+    elif "rename" in edit:
+        yield lambda text: revising.renamed(text, path, str(edit["rename"]))
+    elif "detail" in edit:
+        yield setting(path, in_detail(edit["detail"], old) if old is not None else {})
+    elif isinstance(edit.get("typed"), list):
+        yield setting(path, [typed_value(str(each), path[-1]) for each in edit["typed"]])
+    else:
+        yield setting(path, typed_value(str(edit["typed"]), path[-1]) if "typed" in edit else edit["value"])
+
+
+def _ranges_of_nothing(before: Mapping[str, Any], text: str, opened: Callable[[str], Document]) -> list[str]:
+    """Paths in `uncertain` whose input has just gone."""
+
+    def is_there(content: Mapping[str, Any], path: str) -> bool:
+        with suppress(LookupError):
+            return any(value_at(content, key) is not None for key in matches(content, path))
+        return False
+
+    if not isinstance(ranges := before.get(UNCERTAIN), Mapping):
+        return []
+    after = opened(text).content
+    return [path for path in map(str, ranges) if is_there(before, path) and not is_there(after, path)]

@@ -11,7 +11,7 @@ from pvsim.errors import input_error
 from pvsim.scenario import revising
 from pvsim.scenario.block import keys_of
 from pvsim.scenario.conditions import LoadSettings, WeatherSettings
-from pvsim.scenario.document import Document, KeyPath, document_of_text, value_at
+from pvsim.scenario.document import Document, KeyPath, document_of_text, parse_yaml, value_at
 from pvsim.scenario.forms import in_detail, typed_value
 from pvsim.scenario.library.likes import likes_in, written_out
 from pvsim.scenario.overrides import matches
@@ -29,8 +29,8 @@ def edited(text: str, folder: Path, edits: Sequence[Mapping[str, Any]]) -> tuple
     """The new text, and what the user should know of changes that followed from theirs.
 
     Each edit has a `path`, and one of: `value`, as it is; `typed`, text or a list of it, read as in a file; `remove`;
-    `rename`; `detail`, the name of the block whose keys are to replace a short form; or `source`, the keys that say
-    where weather or load now comes from.
+    `rename`; `copy`, another path; `detail`, the name of the block whose keys are to replace a short form; or
+    `source`, the keys that say where weather or load now comes from.
     """
 
     def opened(text: str) -> Document:
@@ -73,6 +73,8 @@ def _steps(document: Document, path: KeyPath, edit: Mapping[str, Any]) -> Iterat
         yield removing(path)
     elif "rename" in edit:
         yield lambda text: revising.renamed(text, path, str(edit["rename"]))
+    elif "copy" in edit:
+        yield lambda text: setting(path, value_at(parse_yaml(text, ""), tuple(map(str, edit["copy"]))))(text)
     elif "detail" in edit:
         yield setting(path, in_detail(edit["detail"], old) if old is not None else {})
     elif isinstance(edit.get("typed"), list):

@@ -15,7 +15,7 @@ from typing import Any
 from pvsim import api
 from pvsim.errors import InputError, Problem, RunError
 from pvsim.results.estimates import Estimate
-from pvsim.results.metrics import ALL_METRICS, main_metric
+from pvsim.results.metrics import ALL_METRICS, EENS, main_metric
 from pvsim.results.wording import metric_text
 from pvsim.scenario.document import open_document
 from pvsim.studies.faults import checked
@@ -35,7 +35,8 @@ class Job:
             metric = main_metric(scenario.settings.load is not None)
 
             def figure(estimate: Any) -> dict[str, str] | None:
-                return estimate and {"label": ALL_METRICS[metric].label, "text": metric_text(metric, estimate)}
+                names = {"label": ALL_METRICS[metric].label, "short": "EENS" if metric == EENS else "Lost"}
+                return estimate and names | {"text": metric_text(metric, estimate)}
 
             def progress(done: int, total: int, estimate: Estimate | None) -> None:
                 with suppress(PermissionError):  # on Windows, while the state is being read

@@ -1,0 +1,118 @@
+// The four questions, and what each needs to be told.
+
+import { changePicker, shapeOfChange } from "./changes.js";
+import { button, h } from "./dom.js";
+import { edit, inTurn } from "./draft.js";
+import { faultList, linkedFaults, takeFaults } from "./faults.js";
+import { field, fold, row } from "./fields.js";
+import { adder, block, contents, focusOn, member, removal, seedOf } from "./forms.js";
+import { idOf, isBlock, own, rootShape, shapeAt } from "./paths.js";
+import { followRuns } from "./runs.js";
+import { post } from "./server.js";
+import { complain, go, link, local, state } from "./state.js";
+
+export const STUDIES = {
+  run: { name: "Run", question: "How reliable is it?", about: "Simulates many lifetimes of the plant: the energy that is not supplied, why, when, and what it costs." },
+  compare: { name: "Compare", question: "Which variant is better?", about: "Sets each variant beside the plant as it is, on the same weather and the same failures." },
+  size: { name: "Size", question: "How large must it be?", about: "Finds the cheapest of your choices that meets a target. It goes by the prices that the plant's parts have." },
+  survive: { name: "Survive", question: "Can it ride out an outage?", about: "Finds the chance that the critical load, or else all of it, is served throughout a grid outage that starts at a random moment." },
+};
+const FIRST_TARGET = { path: ["size", "min_availability"], value: "99%" };
+const TARGETS = ["min_availability", "max_eens"];
+
+const namesAt = (path) => Object.keys(isBlock(own(path)) ? own(path) : {});
+
+function variants() {
+  const shape = shapeAt(["variants"]);
+  const variant = (name) => {
+    const path = ["variants", name];
+    const rename = ({ target }) => target.value.trim() && edit({ path, rename: target.value.trim() });
+    return h(
+      "section",
+      { class: "variant", id: `row:${idOf(path)}`, "aria-label": `Variant ${name}` },
+      h("div", { class: "title" }, h("input", { class: "name", value: name, onchange: rename, "aria-label": "Name of the variant" }), removal(path, `variant ${name}`)),
+      contents(shape.map, path),
+    );
+  };
+  return [h("h2", null, "Variants"), namesAt(["variants"]).map(variant), faultList(takeFaults(["variants"]), ["variants"]), adder(shape.map, ["variants"], "variant")];
+}
+
+function sizing() {
+  const path = ["size", "vary"];
+  const holder = shapeAt(path);
+  const names = namesAt(path);
+  // A sizing with no choice is a fault, so the whole of it goes with the last one.
+  const choice = (name) => {
+    const shape = shapeOfChange(holder, name);
+    if (isBlock(own([...path, name]))) return member(shape, [...path, name], true);
+    return field(shape, [...path, name], removal(names.length > 1 ? [...path, name] : ["size"], shape.label));
+  };
+  const target = TARGETS.find((key) => own(["size", key]) != null) ?? state.typed.target ?? TARGETS[0];
+  const retarget = ({ target: { value } }) => {
+    state.typed.target = value;
+    edit({ path: ["size", target], remove: true }, { path: ["size", value], value: shapeAt(["size", value]).example });
+  };
+  const options = TARGETS.map((key) => h("option", { value: key }, shapeAt(["size", key]).label));
+  const parts = [
+    h("h2", null, "Choices"),
+    names.map(choice),
+    changePicker(holder, path, seedOf, focusOn, own(["size"]) ? [] : [FIRST_TARGET]),
+    own(["size"]) && [
+      h("h2", null, "Target"),
+      row(["target"], h("label", { for: "target" }, "Kind of target"), h("select", { id: "target", value: target, onchange: retarget }, options), ""),
+      block(shapeAt(["size"]), ["size"], { without: ["vary", ...TARGETS.filter((key) => key !== target && own(["size", key]) == null)] }),
+    ],
+  ];
+  return [parts, faultList(takeFaults(["size"]), ["size"])];
+}
+
+function outages() {
+  const input = h("input", { ...local("hours"), placeholder: "4, 12, 24, 72, 168", class: "inherits", autocomplete: "off" });
+  return row(["hours"], h("label", { for: "local-hours" }, "Lengths of outage"), input, "In hours, or with a unit, such as 30 min or 3 d. The plant's variants are tried too.");
+}
+
+function lack(study) {
+  if (study === "compare" && !namesAt(["variants"]).length) return "Add a variant first.";
+  if (study === "size" && !own(["size"])) return "Add something to choose first, such as the strings of the battery.";
+  if (study === "survive" && !own(["load"])) return "This needs a load.";
+  return state.runs.some((run) => run.status === "running") && "Another study is still running.";
+}
+
+const start = (study) =>
+  inTurn(async () => {
+    const { plant, revision } = state.draft;
+    const { started, runs } = await post("start", { plant, revision, study, hours: state.typed.hours?.trim() || null });
+    Object.assign(state, { runs, notice: null });
+    followRuns();
+    go("results", [started]);
+  }).catch(complain);
+
+export function askView([chosen]) {
+  const study = Object.hasOwn(STUDIES, chosen ?? "") ? chosen : "run";
+  const { name, question, about } = STUDIES[study];
+  const item = ([key, each]) =>
+    h("li", null, h("a", { href: link("ask", [key]), "aria-current": key === study && "true" }, h("span", null, h("b", null, each.name), h("br"), each.question)));
+  const { faults } = state.draft;
+  const amount = () => block(rootShape(), [], { only: ["years", "replications", "precision", "seed"], also: ["replications", "precision", "seed"] });
+  const hindrance = faults.length ? "Mend the plant's faults first." : lack(study);
+  return h(
+    "div",
+    { class: "split ask-view" },
+    h("nav", { class: "side", "aria-label": "Questions" }, h("ul", null, Object.entries(STUDIES).map(item))),
+    h(
+      "section",
+      { class: "form", id: `ask-${study}`, "aria-labelledby": "title" },
+      h("div", { class: "title" }, h("h1", { id: "title" }, question)),
+      h("p", { class: "muted" }, about),
+      { compare: variants, size: sizing, survive: outages }[study]?.(),
+      fold(`amount-${study}`, { class: "more", isOpenAtFirst: study === "run" }, "How much to simulate", amount),
+      faults.length > 0 && h("div", { class: "faults" }, linkedFaults(faults)),
+      h(
+        "div",
+        { class: "go" },
+        button(name, () => start(study), { id: "start", class: "primary", disabled: Boolean(hindrance) }),
+        h("span", { class: "muted" }, hindrance),
+      ),
+    ),
+  );
+}

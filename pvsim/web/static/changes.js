@@ -1,0 +1,107 @@
+// Variants, choices and ranges name inputs by path. Here the input is picked from two lists, and named in words.
+
+import { textOf } from "./controls.js";
+import { h } from "./dom.js";
+import { edit } from "./draft.js";
+import { dottedOf, formOf, full, idOf, isBlock, own, rootShape, shapeAt, stepsOf, wordsOf } from "./paths.js";
+import { local, redraw, state, tell } from "./state.js";
+
+const VALUES_HELP = "A list, such as `2, 4, 8`; or a range, such as `2..6` or `10 kW..40 kW by 5 kW`.";
+const WHOLE = "(whole)";
+
+// `holder.by_path` says what each path is given: a value, values to choose from, or a range.
+export function shapeOfChange(holder, dotted) {
+  const meant = stepsOf(dotted);
+  const input = shapeAt(meant) ?? { single: true, typed: "value" };
+  const now = full(meant) ?? input.default;
+  const stated = now != null && !isBlock(now) ? `Now ${textOf(now)}. ` : "";
+  const common = { label: wordsOf(meant), meant, required: false };
+  if (holder.by_path === "value") return { ...input, ...common, help: stated, default: undefined };
+  if (holder.by_path === "range") return { ...holder.map, ...common, help: stated };
+  return { ...holder.map, ...common, quantity: input.quantity, as_values: true, help: stated + VALUES_HELP };
+}
+
+const holdsPaths = (shape) =>
+  Boolean(shape.by_path || shape.map?.by_path || (shape.block && formOf(shape).fields.vary?.by_path));
+
+// Each block that the plant has, with its path.
+function* blocks(shape, path) {
+  const value = full(path);
+  if (holdsPaths(shape) || value === null || typeof value !== "object") return;
+  if (shape.block && isBlock(value)) yield [shape, path];
+  const fields = shape.block ? formOf(shape).fields : null;
+  for (const key of Object.keys(fields ?? value)) {
+    const inner = fields?.[key] ?? shape.map ?? shape.list;
+    if (inner) yield* blocks(inner, [...path, key]);
+  }
+}
+
+// What can be changed in a block, the main keys first: each as its key and its words.
+function settingsOf(shape, path, kind) {
+  const { fields, main } = formOf(shape);
+  const keys = [...new Set([...main, ...Object.keys(fields)])].filter((key) => !holdsPaths(fields[key]));
+  const isSingle = (key) => (fields[key].single || fields[key].boolean) && !isBlock(full([...path, key]));
+  const isText = (key) => ["name", "description"].includes(key);
+  const singles = keys.filter((key) => isSingle(key) && !isText(key)).map((key) => [key, fields[key].label]);
+  if (kind !== "value") return singles;
+  const absent = keys.filter((key) => fields[key].block && !fields[key].single && full([...path, key]) == null);
+  return [
+    ...singles,
+    ...absent.map((key) => [key, `Add: ${fields[key].label}`]),
+    ...(path.length && !shape.required ? [[WHOLE, "Leave it out"]] : []),
+  ];
+}
+
+// `first` holds edits that the very first change needs beside it.
+export function changePicker(holder, path, seedOf, focusOn, first = []) {
+  const id = idOf(path);
+  const parts = [...blocks(rootShape(), [])];
+  const [shape, part] = parts.find(([, each]) => idOf(each) === state.typed[`part:${id}`]) ?? parts[0];
+  const settings = settingsOf(shape, part, holder.by_path);
+  const chosen = () => (settings.find(([key]) => key === state.typed[`setting:${id}`]) ?? settings[0])?.[0];
+
+  const onsubmit = (event) => {
+    event.preventDefault();
+    const meant = chosen() === WHOLE ? part : [...part, chosen()];
+    const target = [...path, dottedOf(meant)];
+    if (own(target) !== undefined) return tell("That is already in the list.");
+    const input = shapeAt(meant);
+    const now = textOf(full(meant) ?? input.default ?? input.example);
+    const start = () => {
+      if (chosen() === WHOLE) return { value: null };
+      if (holder.by_path === "range") return { value: {} };
+      if (holder.by_path === "values") return { typed: now ? [now] : [] };
+      if (input.block && !input.single) return { value: seedOf(input, meant) };
+      return input.boolean ? { value: now !== "yes" } : { typed: now };
+    };
+    state.opened.set(`fold:${idOf(target)}`, true);
+    edit({ path: target, ...start() }, ...first).then(() => focusOn(target));
+  };
+  const partName = (each) => (each.length ? wordsOf(each) : "The plant as a whole");
+  const noun = { value: "change", values: "choice", range: "range" }[holder.by_path];
+  return h(
+    "form",
+    { class: "adder picker", onsubmit },
+    h(
+      "label",
+      null,
+      "Part",
+      h(
+        "select",
+        { ...local(`part:${id}`), value: idOf(part), onchange: redraw },
+        parts.map(([, each]) => h("option", { value: idOf(each) }, partName(each))),
+      ),
+    ),
+    h(
+      "label",
+      null,
+      "Setting",
+      h(
+        "select",
+        { ...local(`setting:${id}`), value: chosen() },
+        settings.map(([key, words]) => h("option", { value: key }, words)),
+      ),
+    ),
+    h("button", { disabled: !settings.length }, `Add ${noun}`),
+  );
+}

@@ -1,0 +1,49 @@
+// What the page knows, and where in it the user is. Views are drawn from this alone.
+
+export const state = {
+  about: null, // the folder, and the forms that come from the schema
+  plants: null,
+  draft: null, // the plant that is open, as the server last described it
+  choices: null, // the tables and library entries that it can name
+  check: null, // the slower check of its files and cases
+  previews: {},
+  runs: [],
+  pending: 0, // edits on their way
+  notice: null,
+  typed: {}, // fields that belong to the page and not to the plant
+  opened: new Map(), // folds, by id
+  upFront: new Map(), // for each block, the keys that are not folded away
+  focus: null, // the id of an element to go to after the next drawing
+};
+
+export const redraw = () => dispatchEvent(new Event("redraw"));
+
+export function place() {
+  const query = new URLSearchParams(location.hash.slice(1));
+  return { view: query.get("view") ?? "start", plant: query.get("plant"), at: query.getAll("at") };
+}
+
+export function link(view, at = [], plant = state.draft?.plant) {
+  const pairs = [["view", view], ...(plant ? [["plant", plant]] : []), ...at.map((step) => ["at", step])];
+  return `#${new URLSearchParams(pairs)}`;
+}
+
+export const go = (...where) => (location.hash = link(...where));
+
+export function tell(text) {
+  state.notice = { texts: [text] };
+  redraw();
+}
+
+export function complain(error) {
+  if (!error.faults) throw error;
+  state.notice = { faults: error.faults };
+  redraw();
+}
+
+// The properties of a field whose text is kept in the page.
+export const local = (name, otherwise = "") => ({
+  id: `local-${name}`,
+  value: state.typed[name] ?? otherwise,
+  oninput: (event) => (state.typed[name] = event.target.value),
+});

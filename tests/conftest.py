@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 from contextlib import chdir, redirect_stderr, redirect_stdout
@@ -13,6 +14,11 @@ from pvsim.cli.app import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+_NO_BACKGROUND_NETWORKING = [
+    "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+    "--disable-component-update", "--disable-sync",
+]  # fmt: skip
 
 
 @pytest.fixture(scope="session")
@@ -58,3 +64,18 @@ def in_this_process(arguments):
     ):
         main()
     return subprocess.CompletedProcess(arguments, ended.value.code or 0, printed.getvalue(), said.getvalue())
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    with api.sync_playwright() as playwright:
+        found = shutil.which("chromium") or shutil.which("chromium-browser")
+        try:
+            launched = playwright.chromium.launch(executable_path=found, args=_NO_BACKGROUND_NETWORKING)
+        except api.Error:
+            if found:
+                raise
+            pytest.skip("no chromium is on PATH, and playwright has none of its own")
+        yield launched
+        launched.close()

@@ -17,7 +17,7 @@ MAIN_KEYS = {
     "Module": f"like power {_UPKEEP}",
     "Tracker": f"like max_angle {_UPKEEP}",
     "Converter": f"like efficiency {_UPKEEP}",
-    "ArrayInverter": _STAGE,
+    "ArrayInverter": f"like power efficiency {_UPKEEP} spares",
     "Inverter": _STAGE,
     "ChargeController": _STAGE,
     "ArrayPart": f"like level serves {_UPKEEP}",

@@ -138,7 +138,7 @@ class _Layout:
             path = path[:-1]
         value = _at(wanted, path)
         if holder.id == "mapping":
-            return self._spliced(*key_splices(self.text, holder, path[-1:], value, self.comments))
+            return self._spliced(*key_splices(self.text, self.root, path, value, self.comments))
         if holder.flow_style:
             return None
         indent = " " * holder.start_mark.column

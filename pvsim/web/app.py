@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -51,7 +53,7 @@ def make_app(bench: Bench, keys: guards.Keys, port: Callable[[], int]) -> Callab
     @app.get("/<key>/<name>")
     def page(key: str, name: str = "index.html") -> Response:
         if name == "plotly.js":
-            return Response(get_plotlyjs(), mimetype=_TYPES[".js"])
+            return Response(_plotly_js(), mimetype=_TYPES[".js"])
         return send_from_directory(_STATIC, name, mimetype=_TYPES.get(Path(name).suffix))
 
     @app.route("/<key>/api/<call>", methods=["GET", "POST"])
@@ -84,6 +86,12 @@ def make_app(bench: Bench, keys: guards.Keys, port: Callable[[], int]) -> Callab
             return app(environment, start_response)
 
     return confined_app
+
+
+@cache
+def _plotly_js() -> str:
+    """It adds inline styles for its maps unless it finds them in place. The page has no map, and allows none."""
+    return re.sub(r'document\.getElementById\("[0-9a-f]{64}"\)', "true", get_plotlyjs())
 
 
 def _refusal(app: Flask) -> Callable[[Exception], tuple[Response, int]]:

@@ -56,7 +56,11 @@ def full_check(document: Document) -> dict[str, Any]:
         summary = check(document).summary
     except InputError as error:
         return {"faults": faults(error.problems, document), "warnings": [], "plant_totals": None}
-    return {"faults": [], "warnings": list(map(without_flags, summary["warnings"])), "plant_totals": summary.get("plant")}
+    return {
+        "faults": [],
+        "warnings": list(map(without_flags, summary["warnings"])),
+        "plant_totals": summary.get("plant"),
+    }
 
 
 def faults(problems: Iterable[Problem], document: Document | None = None) -> list[dict[str, Any]]:

@@ -1,7 +1,6 @@
-"""One small study of each kind, named as awkwardly as a user might, and a browser to open their reports in."""
+"""One small study of each kind, named as awkwardly as a user might."""
 
 import copy
-import shutil
 from functools import cache
 
 import numpy as np
@@ -27,10 +26,6 @@ KINDS = [
     "markov",
     "fit",
 ]
-_NO_BACKGROUND_NETWORKING = [
-    "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-    "--disable-component-update", "--disable-sync",
-]  # fmt: skip
 
 _FAILS = {"failure": {"rate": "6/yr"}, "repair": {"mean": "3 d", "cost": 100}}
 _PLANT = {
@@ -118,18 +113,3 @@ def study(tmp_path_factory):
 @pytest.fixture(params=KINDS)
 def kind(request):
     return request.param
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    with api.sync_playwright() as playwright:
-        found = shutil.which("chromium") or shutil.which("chromium-browser")
-        try:
-            launched = playwright.chromium.launch(executable_path=found, args=_NO_BACKGROUND_NETWORKING)
-        except api.Error:
-            if found:
-                raise
-            pytest.skip("no chromium is on PATH, and playwright has none of its own")
-        yield launched
-        launched.close()

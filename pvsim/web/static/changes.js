@@ -14,7 +14,7 @@ export function shapeOfChange(holder, dotted) {
   const meant = stepsOf(dotted);
   const input = shapeAt(meant) ?? { single: true, typed: "value" };
   const now = full(meant) ?? input.default;
-  const stated = now != null && !isBlock(now) ? `Now ${textOf(now)}. ` : "";
+  const stated = now != null && !isBlock(now) ? `The plant has ${textOf(now)}. ` : "";
   const common = { label: wordsOf(meant), meant, required: false };
   if (holder.by_path === "value") return { ...input, ...common, help: stated, default: undefined };
   if (holder.by_path === "range") return { ...holder.map, ...common, help: stated };
@@ -55,7 +55,8 @@ function settingsOf(shape, path, kind) {
 // `first` holds edits that the very first change needs beside it.
 export function changePicker(holder, path, seedOf, focusOn, first = []) {
   const id = idOf(path);
-  const parts = [...blocks(rootShape(), [])];
+  const rank = ([, each]) => (!each.length ? 2 : ["weather", "load"].includes(each[0]) ? 1 : 0);
+  const parts = [...blocks(rootShape(), [])].sort((one, other) => rank(one) - rank(other));
   const [shape, part] = parts.find(([, each]) => idOf(each) === state.typed[`part:${id}`]) ?? parts[0];
   const settings = settingsOf(shape, part, holder.by_path);
   const chosen = () => (settings.find(([key]) => key === state.typed[`setting:${id}`]) ?? settings[0])?.[0];

@@ -90,4 +90,8 @@ export function filePicker(label, multiple, use, properties) {
   return h("label", { class: "button" }, label, input);
 }
 
-export const quantityText = (shape) => sentence((shape.quantity ?? shape.list?.quantity ?? "").replace(/^an? /, ""));
+// The units alone, where the schema lists them: "a power in W, kW or MW" gives "In W, kW or MW."
+export function quantityText(shape) {
+  const what = shape.quantity ?? shape.list?.quantity ?? "";
+  return sentence(what.match(/ (in .*|with no .*)/)?.[1] ?? (/^a share/.test(what) ? "in %" : what));
+}

@@ -53,7 +53,8 @@ export const refresh = () =>
   inTurn(async () => {
     const { plant } = state.draft;
     const [draft, choices] = await Promise.all([get("open", { plant }), get("choices", { plant })]);
-    state.choices = choices;
+    Object.assign(state, { choices, check: null });
+    for (const preview of Object.values(state.previews)) preview.mark = null;
     take(draft);
   }).catch(complain);
 

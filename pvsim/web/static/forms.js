@@ -7,7 +7,7 @@ import { edit } from "./draft.js";
 import { faultList, faultsUnder, takeFaults } from "./faults.js";
 import { field, fold, row } from "./fields.js";
 import { formOf, full, idOf, isBlock, itemLabel, own, singular, startsWith } from "./paths.js";
-import { local, state, tell } from "./state.js";
+import { local, redraw, state, tell } from "./state.js";
 
 const ANYTHING = { single: true, typed: "value" };
 
@@ -51,7 +51,7 @@ export function add(shape, path) {
 
 export function focusOn(path) {
   state.focus = path;
-  dispatchEvent(new Event("redraw"));
+  redraw();
 }
 
 export function member(shape, path, isItem = false) {
@@ -68,7 +68,8 @@ export function member(shape, path, isItem = false) {
     return row(path, label, adding, prose(shape.help ?? ""), faultList(takeFaults(path), path));
   }
   const isNeeded = faultsUnder(path).length > 0;
-  const summary = [label, h("span", { class: "brief" }, brief(value) || "None")];
+  const isSupplied = value != null && own(path) === undefined;
+  const summary = [label, h("span", { class: "brief" }, brief(value) || "None"), isSupplied && h("span", { class: "tag" }, "Library")];
   const canGo = value != null && (isItem || !shape.required);
   return fold(`fold:${idOf(path)}`, { class: "part", isNeeded, isOpenAtFirst: shape.required }, summary, () => [
     h("div", { class: "about" }, h("p", null, prose(shape.help ?? "")), canGo && removal(path, shape.label)),
@@ -83,8 +84,8 @@ function brief(value) {
   return Object.entries(value).map(words).join(", ");
 }
 
-// `only` and `without` choose among the keys, and `also` brings keys to the front.
-export function block(shape, path, { only, without = [], also = [] } = {}) {
+// `only` and `without` choose among the keys, `also` unfolds some, and `first` puts some on top.
+export function block(shape, path, { only, without = [], also = [], first = [] } = {}) {
   const { fields, main } = formOf(shape);
   const id = idOf(path);
   // A key that is set later stays where it was, so that no field jumps while it is being filled in.
@@ -95,7 +96,7 @@ export function block(shape, path, { only, without = [], also = [] } = {}) {
   const named = path.length ? advice.flatMap((fault) => fault.fix.split(/\W+/)) : [];
   for (const key of [...also, ...named]) upFront.add(key);
 
-  const keys = [...new Set([...main, ...Object.keys(fields)])].filter(
+  const keys = [...new Set([...first, ...main, ...Object.keys(fields)])].filter(
     (key) => (!only || only.includes(key)) && !without.includes(key),
   );
   const rest = keys.filter((key) => !upFront.has(key));

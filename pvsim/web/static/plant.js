@@ -51,7 +51,7 @@ function parts(chosen) {
       adding("Array", addArray),
       components.filter((key) => full([key]) == null).map((key) => adding(fields()[key].label, addComponent(key))),
     ),
-    h("h2", null, "Operation and more"),
+    h("h2", null, "Operation"),
     h("ul", null, keys.filter((key) => !components.includes(key)).map((key) => item([key]))),
   );
 }
@@ -59,10 +59,7 @@ function parts(chosen) {
 function form(path) {
   const shape = shapeAt(path);
   const title = (words, action) => h("div", { class: "title" }, h("h1", { id: "title" }, words), action);
-  if (!path.length) {
-    const next = h("a", { href: link("ask") }, "Next: ask →");
-    return [title("General", next), block(shape, [], { only: generalKeys() })];
-  }
+  if (!path.length) return [title("General"), block(shape, [], { only: generalKeys() })];
   const words = wordsOf(path);
   const isAbsent = full(path) == null;
   if (!shape || (isAbsent && (path.length > 1 || isComponent(shape)))) {
@@ -86,6 +83,6 @@ export function plantView(chosen) {
     { class: "split plant-view" },
     parts(chosen),
     h("section", { class: "form", id: `form:${idOf(chosen)}`, "aria-labelledby": "title" }, form(chosen)),
-    h("aside", { "aria-label": "The plant as understood" }, diagram(chosen), totals()),
+    h("aside", { "aria-label": "The plant as understood" }, h("a", { class: "next", href: link("ask") }, "Next: ask →"), diagram(chosen), totals()),
   );
 }

@@ -24,10 +24,7 @@ export function plot(title, y, options) {
   );
 }
 
-function load() {
-  // plotly.js adds the styles of its maps unless it finds them in place. They are not needed, and not allowed.
-  return new Promise((onload) => document.head.append(h("script", { src: "plotly.js", onload })));
-}
+const load = () => new Promise((onload) => document.head.append(h("script", { src: "plotly.js", onload })));
 
 export async function drawPlots() {
   if (!document.querySelector(".plot")) return;
@@ -45,11 +42,11 @@ export async function drawPlots() {
     }[kind];
     const layout = {
       width: element.clientWidth,
-      height: 140,
-      margin: { l: 38, r: 14, t: 6, b: 22 },
+      height: element.clientHeight,
+      margin: { l: 44, r: 14, t: 6, b: 22 },
       font: { family: getComputedStyle(element).fontFamily, size: 11, color: "#56626e" },
-      xaxis: { fixedrange: true, showgrid: false, ...AXES[kind] },
-      yaxis: { fixedrange: true, gridcolor: "#e6ebf0", zerolinecolor: "#9aa5b1", rangemode: isSigned ? "normal" : "tozero", nticks: 5 },
+      xaxis: { fixedrange: true, showgrid: false, zeroline: false, ticklabelstandoff: 3, ...AXES[kind] },
+      yaxis: { fixedrange: true, gridcolor: "#e6ebf0", zerolinecolor: "#9aa5b1", rangemode: isSigned ? "normal" : "tozero", nticks: 5, ticklabelstandoff: 4 },
     };
     Plotly.react(element, [{ ...trace, hovertemplate: "%{x}: %{y:,.3r}<extra></extra>" }], layout, { displayModeBar: false });
   }

@@ -138,7 +138,8 @@ export function sourceView(name) {
   const site = own([name, "monthly"]) ? ["latitude", "longitude"] : [];
   const also = [...site, ...[...asks, ...(found.offers ?? [])].map((ask) => ask[0])];
   const without = ["file", ...asks.filter((ask) => ask.length === 1).flat(), ...asks.filter((ask) => ask.length > 1).map((ask) => ask[0])];
-  const form = own([name]) && block(shape, [name], { also, without });
+  const first = ["monthly", ...site, "daily_energy", "shape", "constant"].filter((key) => site.includes(key) || own([name, key]));
+  const form = own([name]) && block(shape, [name], { also, without, first });
   const told = new Set((found.faults ?? []).map((fault) => fault.message));
   const others = takeFaults([name]).filter((fault) => !told.has(fault.message));
   return h(

@@ -34,8 +34,8 @@ export function startView() {
   const files = unsaved.filter((key) => key.startsWith("own:")).map((key) => key.slice(4));
   const gone = files.filter((file) => !state.plants.own.some((plant) => plant.file === file));
   const own = [...state.plants.own, ...gone.map((file) => ({ file }))];
-  // Plants that are built from the library are the ones to adapt; the others restate a paper or a record.
-  const rank = (plant) => (plant.file === FIRST ? 0 : /-\d{4}/.test(plant.file) ? 2 : 1);
+  // Whole plants come first, then worked questions, then those that restate a paper or a record.
+  const rank = ({ file, name }) => (file === FIRST ? 0 : /-\d{4}/.test(file) ? 3 : name.endsWith("?") ? 2 : 1);
   const cards = (origin, plants) => h("ul", { class: "cards" }, plants.map((plant) => card(origin, plant)));
   return h(
     "div",

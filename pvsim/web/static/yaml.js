@@ -3,7 +3,7 @@
 import { button, h } from "./dom.js";
 import { send } from "./draft.js";
 import { allFaults, faultText } from "./faults.js";
-import { complain, state } from "./state.js";
+import { complain, redraw, state } from "./state.js";
 
 const SEND_AFTER_MS = 600;
 let timer;
@@ -33,7 +33,7 @@ export function yamlView() {
     state.unsent = target.value;
     clearTimeout(timer);
     timer = setTimeout(write, SEND_AFTER_MS, target.value);
-    dispatchEvent(new Event("redraw"));
+    redraw();
   };
   const item = (fault) =>
     h("p", null, lineOf(fault) && [button(`Line ${fault.line}`, () => select(fault.line), { class: "link" }), " "], faultText(fault, fault.key));

@@ -1,0 +1,270 @@
+"""The page in headless Chromium, used as a person would use it: by its labels."""
+
+import json
+import re
+import shlex
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+
+import pandas as pd
+import pytest
+
+from pvsim.files import bundled
+from pvsim.inputs.weather import fetching
+
+expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
+
+MARKUP = "<img src=x onerror=ran=1><b>x</b>"
+PATIENCE_MS = 300_000  # a study may first have to compile the kernel
+
+
+@pytest.fixture
+def open_page(browser, client):
+    """Opens tabs, and afterwards checks that they asked nothing of another address and met no error."""
+    context, requests, errors = browser.new_context(viewport={"width": 1280, "height": 720}), [], []
+    context.set_default_timeout(60_000)
+    expect.set_options(timeout=60_000)
+    context.on("request", lambda request: requests.append(request.url))
+    context.on("weberror", lambda error: errors.append(str(error.error)))
+    context.on("console", lambda said: "Content Security Policy" in said.text and errors.append(said.text))
+
+    def opened(plant):
+        page = context.new_page()
+        page.goto(client.server.address)
+        page.get_by_role("link", name=plant).click()
+        return page
+
+    yield opened
+    context.close()
+    assert errors == []
+    assert [url for url in requests if not url.startswith((f"http://127.0.0.1:{client.server.port}/", "data:"))] == []
+
+
+def visit(page, step, part=None):
+    page.get_by_role("navigation", name="Steps").get_by_role("link", name=step).click()
+    if part:
+        page.locator(".side").get_by_role("link", name=part).click()
+
+
+def enter(within, label, text):
+    field = within.get_by_label(label, exact=True).first
+    field.fill(text)
+    field.press("Tab")
+    return field
+
+
+def press(within, name):
+    within.get_by_role("button", name=name, exact=True).click()
+
+
+def pick(within, part, setting, button):
+    within.get_by_label("Part").select_option(label=part)
+    within.get_by_label("Setting").select_option(label=setting)
+    press(within, button)
+
+
+def study(page, name):
+    """The report, and the command that repeats it."""
+    press(page, name)
+    expect(page.get_by_role("heading", level=1)).to_contain_text(f". {name}")
+    page.wait_for_selector("iframe, .progress .faults", timeout=PATIENCE_MS)
+    assert page.locator("iframe").count(), page.inner_text("main")
+    return page.frame_locator("iframe"), shlex.split(page.inner_text("#command"))[1:]
+
+
+def summary_of(folder, run):
+    return json.loads((folder / "pvsim-runs" / run / "results" / "summary.json").read_text(encoding="utf-8"))
+
+
+def logger_file(path):
+    """Miami's weather, with no word of where it is from."""
+    pd.read_csv(bundled("weather")["miami"], comment="#").to_csv(path, index=False)
+    return path
+
+
+def meter_file(path):
+    hours = pd.date_range("2023-01-01", periods=8760, freq="h", name="time")
+    pd.DataFrame({"feeder A": 9.0, "feeder B": 1000 + 50 * hours.hour}, hours).to_csv(path)
+    return path
+
+
+def test_from_files_to_a_saved_plant_with_the_figures_of_the_command_line(open_page, folder, tmp_path, cli):
+    starter = bundled("scenarios")["starter"].read_text(encoding="utf-8")
+    page = open_page("Clinic mini-grid")
+
+    page.get_by_label("Choose a file").set_input_files(logger_file(tmp_path / "logger.csv"))
+    question = page.locator(".question")
+    expect(question).to_contain_text("names no site")
+    for label, text in (("UTC offset", "-5"), ("Latitude", "25.8"), ("Longitude", "-80.27")):
+        enter(question, label, text)
+    expect(page.locator(".notes")).to_contain_text("logger.csv")
+    expect(page.locator(".tiles")).to_contain_text("1,793")
+    expect(page.locator(".plot .main-svg .trace")).to_have_count(4)
+
+    visit(page, "Load")
+    page.locator("#upload-load").set_input_files(meter_file(tmp_path / "meter.csv"))
+    question.get_by_label("Column").select_option("feeder B")
+    page.get_by_label("Unit", exact=True).select_option("W")
+    expect(page.locator(".tiles")).to_contain_text(f"{365 * (24 + 0.05 * sum(range(24))):,.0f} kWh a year")
+
+    visit(page, "Plant")
+    enter(page, "Years", "3")
+    page.locator(".diagram").get_by_role("link", name="Battery").press("Enter")
+    capacity = enter(page, "Unit capacity", "6")
+    expect(capacity).to_have_attribute("aria-invalid", "true")
+    expect(capacity).to_have_accessible_description(re.compile("'6' has no unit"))
+    enter(page, "Unit capacity", "6 kWh")
+    expect(page.locator(".diagram")).to_contain_text("4 strings of 2 × 6 kWh")
+    expect(page.get_by_label("Lowest charge")).to_have_attribute("placeholder", "10%")
+    page.get_by_text("From lithium-battery: illustrative").click()
+    expect(page.get_by_text("A usual setting")).to_be_visible()
+
+    visit(page, "Ask")
+    enter(page, "Lifetimes", "6")
+    report, run_command = study(page, "Run")
+    tile = report.locator("[data-figure=eens_kwh_per_year] .value b").inner_text()
+
+    visit(page, "Ask", "Compare")
+    page.get_by_label("Name of a new variant").fill("more battery")
+    page.keyboard.press("Enter")
+    variant = page.get_by_role("region", name="Variant more battery")
+    pick(variant, "Battery", "Strings", "Add change")
+    expect(variant.get_by_label("Battery › Strings", exact=True)).to_be_focused()
+    enter(variant, "Battery › Strings", "6")
+    report, _ = study(page, "Compare")
+    expect(report.locator("main")).to_contain_text("more battery")
+
+    press(page, "Save…")
+    page.get_by_label("File name").fill("mine")
+    page.keyboard.press("Enter")
+    expect(page.locator("#saved")).to_have_text("Saved")
+    saved = (folder / "mine.yaml").read_text(encoding="utf-8")
+    assert [line for line in starter.splitlines() if line.partition("# ")[2] not in saved] == []
+    assert "arrhenius: {activation_energy: 0.3 eV}" in saved
+    assert bundled("scenarios")["starter"].read_text(encoding="utf-8") == starter
+
+    ran, compared = (cli(name, folder / "mine.yaml", "--json", "--workers", 1).json for name in ("run", "compare"))
+    assert ran["metrics"] == summary_of(folder, "001-run")["metrics"]
+    assert compared["cases"] == summary_of(folder, "002-compare")["cases"]
+    assert [case["name"] for case in compared["cases"]] == ["base", "spare-inverter", "more battery"]
+    assert float(tile.replace(",", "")) == pytest.approx(ran["metrics"]["eens_kwh_per_year"]["mean"], rel=0.05)
+
+    (folder / "mine.yaml").write_text(saved.replace("6 kWh", "60 kWh"), encoding="utf-8")
+    again = cli(run_command[0], folder / run_command[1], "--json", "--workers", 1)
+    assert again.json["metrics"] == ran["metrics"]
+
+
+def test_size_and_survive_need_no_yaml_and_users_text_stays_text(open_page, folder):
+    page = open_page("Small plant")
+    enter(page, "Name", MARKUP)
+    press(page, "Add array")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Array array-2")
+    enter(page, "Name", MARKUP)
+    expect(page.locator(".diagram")).to_contain_text(MARKUP[:15])
+    enter(page, "Tilt", MARKUP)
+    expect(page.locator(".row .faults")).to_contain_text(MARKUP)
+    press(page, "Undo")
+    expect(page.get_by_label("Tilt", exact=True)).to_have_value("25")
+    press(page, "Add generator")
+    page.get_by_label("Library entry").select_option("well-kept-generator")
+    enter(page, "Power", "2 kW")
+    expect(page.locator(".diagram")).to_contain_text("Generator")
+    press(page, "Remove Generator")
+    expect(page.locator(".diagram")).not_to_contain_text("Generator")
+    visit(page, "Plant", "Battery")
+    enter(page, "Capital cost", "1000")
+
+    visit(page, "Ask", "Size")
+    pick(page, "Battery", "Strings", "Add choice")
+    enter(page, "Battery › Strings", "1..3")
+    page.get_by_label("Kind of target").select_option(label="Max EENS")
+    enter(page, "Max EENS", "5000 kWh/yr")
+    report, _ = study(page, "Size")
+    expect(report.locator("h1")).to_have_text(MARKUP)
+    assert summary_of(folder, "001-size")["choice"]["values"] == {"battery.strings": 1}
+    reach = "() => { try { return parent.location.href } catch (error) { return error.name } }"
+    assert page.frames[1].evaluate(reach) == "SecurityError"
+
+    visit(page, "Ask", "Survive")
+    enter(page, "Lengths of outage", "2, 1 d")
+    _, command = study(page, "Survive")
+    assert command[-2:] == ["--hours", "2,24"] and summary_of(folder, "002-survive")["hours"] == [2, 24]
+    assert MARKUP in page.inner_text(".side")
+    assert page.locator("img").count() == 0 and page.evaluate("window.ran") is None
+
+
+def test_a_closed_tab_loses_nothing_and_a_file_changed_meanwhile_is_asked_about(open_page, client, folder):
+    page = open_page("Small plant")
+    page.get_by_label("Years", exact=True).fill("17")  # and the field is not left
+    page.goto("about:blank")
+    page.close()
+    for _ in range(3000):
+        if client.get("plants")["unsaved"]:
+            break
+    theirs = (folder / "plant.yaml").read_text() + "seed: 5\n"
+    (folder / "plant.yaml").write_text(theirs)
+
+    page = open_page("Unsaved edits")
+    expect(page.get_by_label("Years", exact=True)).to_have_value("17")
+    unlabelled = "all => all.filter(each => !each.labels.length && !each.ariaLabel).map(each => each.id)"
+    page.get_by_text("More settings").click()
+    assert page.eval_on_selector_all("input, select, textarea", unlabelled) == []
+    visit(page, "YAML")
+    editor = page.get_by_label("The plant as YAML")
+    editor.fill(editor.input_value() + "# typed\n")
+    page.keyboard.press("Control+s")
+    expect(page.get_by_role("dialog")).to_contain_text("changed by something else")
+    assert (folder / "plant.yaml").read_text() == theirs
+    press(page, "Replace plant.yaml")
+    expect(page.locator("#saved")).to_have_text("Saved")
+    assert (folder / "plant.yaml").read_text() == theirs.replace("years: 2", "years: 17").replace("seed: 5", "# typed")
+
+
+@pytest.fixture
+def weather_service(monkeypatch):
+    """A mock of PVGIS on the loopback address, which every service is pointed at. It records what it is asked."""
+    hours = pd.read_csv(bundled("weather")["miami"], comment="#", parse_dates=["time"])
+    stamps = (hours["time"] + pd.Timedelta(hours=5)).dt.strftime("2021%m%d:%H10")
+    columns = {"time": stamps, "Gb(i)": hours["ghi"] - hours["dhi"], "Gd(i)": hours["dhi"], "T2m": hours["temp_air"]}
+    rows = pd.DataFrame(columns | {"Gr(i)": 0.0, "H_sun": 0.0, "WS10m": 2.0, "Int": 0.0}).sort_values("time")
+    site = {"latitude": 25.8, "longitude": -80.3, "elevation": 2.0}
+    inputs = {"location": site, "meteo_data": {"radiation_db": "PVGIS-NSRDB"}}
+    answer = {"inputs": inputs, "outputs": {"hourly": rows.to_dict("records")}, "meta": {"inputs": {}, "outputs": {}}}
+    asked = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(json.dumps(answer).encode())
+
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as mock:
+        Thread(target=mock.serve_forever, args=(0.01,), daemon=True).start()
+        for name, service in fetching.SERVICES.items():
+            monkeypatch.setitem(fetching.SERVICES, name, replace(service, url=f"http://127.0.0.1:{mock.server_port}"))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield asked
+        mock.shutdown()
+
+
+def test_fetching_weather_is_a_button(weather_service, open_page, client):
+    page = open_page("Small plant")
+    visit(page, "Weather")
+    page.get_by_text("Fetch the weather of a site").click()
+    page.get_by_label("Latitude, north").fill("95")
+    page.get_by_label("Longitude, east").fill("-80.3")
+    press(page, "Fetch")
+    expect(page.locator("#fetch .faults")).to_contain_text("95")
+    assert weather_service == []
+
+    page.get_by_label("Latitude, north").fill("25.8")
+    press(page, "Fetch")
+    expect(page.locator(".notes")).to_contain_text("pvgis_25.800_-80.300.csv")
+    assert len(weather_service) == 1 and "lat=25.8" in weather_service[0]
+    weather = client.get("open", plant="own:plant.yaml")["own"]["weather"]
+    assert weather == {"file": "pvgis_25.800_-80.300.csv", "resample": "years"}

@@ -140,7 +140,8 @@ def _transpose(
             turn_deg = np.asarray(stuck_at_deg, dtype=float)  # one number, so that its geometry is worked out once
         tilt_deg, azimuth_deg = tracker_orientation_deg(turn_deg, *axis)
         rotation_deg = np.full(len(ghi), turn_deg)
-        steepest_deg = tracker_orientation_deg(np.asarray(tracker.max_angle_deg), *axis)[0]
+        furthest_deg = max(tracker.max_angle_deg, abs(stuck_at_deg or 0))  # it may stow beyond its tracking range
+        steepest_deg = tracker_orientation_deg(np.asarray(furthest_deg), *axis)[0]
     else:
         towards_equator = 180.0 if site.latitude >= 0 else 0.0
         turn_deg = steepest_deg = tilt_deg = np.asarray(array.tilt_deg, dtype=float)

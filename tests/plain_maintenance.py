@@ -292,7 +292,8 @@ class Site:
         return False
 
     def send_crews(self):
-        return any(map(self.send_crew, self.trades.values()))
+        ready = self.open_jobs("ready")
+        return any(self.send_crew(trade) for trade in self.trades.values() if ready or trade.visit_called is not None)
 
     def send_crew(self, trade):
         def urgency(stake, since):
@@ -403,7 +404,9 @@ class Site:
             trade.visit_called = self.now
 
     def start(self):
-        idle = [(unit, self.crews_to_decide(unit)) for unit in self.units if unit.jobs or self.trips]
+        visited = [id(trip.units[0]) for trip in self.trips]
+        idle = [(unit, self.crews_to_decide(unit) if id(unit) in visited else []) for unit in self.units]
+        idle = [(unit, present) for unit, present in idle if present or (unit.jobs and not unit.work)]
         doable = [
             sorted((job for job in unit.jobs if job.stage == "ready" and self.may_start(job, present)), key=self.turn)
             for unit, present in idle

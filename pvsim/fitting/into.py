@@ -26,12 +26,13 @@ from pvsim.scenario.loading import from_document
 from pvsim.scenario.paths import ENTRY_SUFFIXES, seen_from
 from pvsim.scenario.placement import Placement, named_placements
 from pvsim.scenario.reliability import MAIN_MODE
+from pvsim.scenario.stores import with_shared_stores
 
 _STRESSES = ("arrhenius", "humidity", "stress", "fides")
 _KEPT = {
     "failure": ("by_hour", "by_month"),  # they leave the mean rate as it is
-    "repair": ("cost", "replace", "needs_crew"),
-    "preventive": ("cost", "duration"),
+    "repair": ("cost", "replace", "needs_crew", "trade"),
+    "preventive": ("cost", "duration", "trade"),
 }
 # The fit takes every unit to be alike, and every job to make it new.
 _DROPPED = {"failure": ("share",), "repair": ("restores",), "preventive": ("replace", "restores", "clock")}
@@ -135,6 +136,8 @@ class Target:
         if holds_waits and "repair" in values and self.scenario.settings.maintenance.model_fields_set:
             # A ticket holds the waits for a crew, and a crew would work through all of it in its shifts, and be paid.
             values["repair"]["needs_crew"] = False
+        if isinstance(values.get("repair"), dict) and values["repair"].get("needs_crew") is False:
+            values["repair"].pop("trade", None)
         messages.warnings += [*self._doubts(placement, values, holds_waits), *_dropped(placement.path, typed, values)]
         return {(*at, key): value for key, value in values.items()}
 
@@ -148,11 +151,13 @@ class Target:
             yield f"{path} keeps its modes {listed(list(old.modes))}; remove those whose failures are in the log"
         if holds_waits and "repair" in values and old.spares and "spares" not in values:
             yield f"the fitted repair includes the wait for a part, and {path}.spares adds another; remove it"
+        if holds_waits and "repair" in values and with_shared_stores(placement, terms).settings.spares != old.spares:
+            yield f"the fitted repair includes the wait for a part, and maintenance.stores adds another for {path}"
         if (
             holds_waits
             and "repair" in values
             and values["repair"].get("needs_crew") is False
-            and (terms.labour_cost_per_h or terms.call_out_cost)
+            and any(each.labour_cost_per_h or each.call_out_cost for each in terms.all_trades.values())
         ):
             yield f"the fitted repair of {path} takes no crew; add its labour and call-out to its cost"
 

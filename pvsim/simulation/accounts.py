@@ -79,14 +79,15 @@ def warranty_ages_h(lifetime: Lifetime) -> Floats:
     for group in lifetime.plant.groups:
         if group.warranty and group.warranty.restarts:
             own = np.flatnonzero((jobs["mode"] >= first) & (jobs["mode"] < first + len(group.modes)))
-            new_h: dict[float, list[float]] = {}  # by unit, the end of each replacement that was opened so far
-            for at in own[np.argsort(jobs["opened_h"][own], kind="stable")].tolist():
-                job = jobs[at]
-                ends_h, opened_h = new_h.setdefault(job["unit"], [0.0]), job["opened_h"]
-                ages_h[at] = opened_h - max(end_h for end_h in ends_h if end_h <= opened_h)
-                if group.modes[int(job["mode"]) - first].replace and job["work_started_h"] < np.inf:
-                    # One that takes no time brings no warranty for the faults that came with its own.
-                    ends_h.append(max(job["closed_h"], np.nextafter(opened_h, np.inf)))
+            own = own[np.argsort(jobs["opened_h"][own], kind="stable")]
+            rows = jobs[["mode", "unit", "opened_h", "work_started_h", "closed_h"]][own].tolist()
+            replaced: dict[float, list[tuple[float, float]]] = {}  # by unit: when each replacement opened and ended
+            for at, (mode, unit, opened_h, started_h, closed_h) in zip(own, rows, strict=True):
+                # One that takes no time brings no warranty for the faults that came together with its own.
+                before = reversed(replaced.setdefault(unit, []))
+                ages_h[at] -= next((end_h for from_h, end_h in before if from_h < opened_h and end_h <= opened_h), 0.0)
+                if group.modes[int(mode) - first].replace and started_h < np.inf:
+                    replaced[unit].append((opened_h, closed_h))
         first += len(group.modes)
     return ages_h
 

@@ -92,6 +92,10 @@ def _about_closed_days(conditions: OperatingConditions, plant: Plant) -> Iterato
 
 
 def _about_surveys(plant: Plant) -> Iterator[str]:
+    for name, survey in plant.maintenance.surveys.items():
+        for kind in (kind for kind, chance in survey.finds.items() if 0 < chance <= 0.01):
+            share = f"{100 * survey.finds[kind]:g}%"
+            yield f"maintenance.surveys.{name} finds only {share} of {kind} faults. Check its % sign."
     for group in plant.groups:
         surveys = plant.maintenance.surveys_of(group.kind)
         faults = [mode for mode in group.modes if mode.loss]

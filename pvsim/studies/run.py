@@ -167,6 +167,9 @@ def _implied_defaults(settings: PlantSettings) -> Iterator[tuple[str, str]]:
         yield "battery.initial_soc", "full"
     if settings.maintenance.crews is None:
         yield "maintenance.crews", "as many as are needed"
+    for name, trade in settings.maintenance.trades.items():
+        if trade.crews is None:
+            yield f"maintenance.trades.{name}.crews", "as many as are needed"
 
 
 def _about_tails(summary: dict[str, Any], figures: Figures) -> list[str]:

@@ -5,12 +5,14 @@ import math
 import numpy as np
 import pytest
 from plants import YEAR_H, array, assert_agrees, fails_after, fixed, half_day_sun, hourly_weather, inverters, plant, run
+from random_maintenance import as_scenario, random_plant
 
 import pvsim
 from pvsim.results.estimates import estimate
 from pvsim.results.history import event_log
 from pvsim.simulation.chance import has_chance
 from pvsim.simulation.lifetime import simulate
+from pvsim.simulation.model import Plant
 from pvsim.simulation.outage.probing import carried_hours
 from pvsim.simulation.outcome import simulate_batch
 from pvsim.simulation.salvage import salvage_value
@@ -77,6 +79,13 @@ def test_defective_replacements_make_a_geometric_series(in_replacements, expecte
     failure = fixed("100 h", share="40%", in_replacements=in_replacements)
     jobs = log(plant(inverters(4000, failure=failure, repair=fixed("1 h", replace=True))))
     assert_agrees(estimate(np.bincount(jobs["unit"], minlength=4000).astype(float)), expected, 0.03)
+
+
+def test_forcing_a_rare_defect_leaves_its_replacements_to_chance():
+    failure = fixed("100 h", share="15%", in_replacements=True)
+    results = run(plant(inverters(1, failure=failure, repair=fixed("100 h", replace=True))), 250)
+    assert results.summary["rare_failures"]["forced"]
+    assert_agrees(results.metrics["lost_energy_kwh_per_year"], 100 * 0.15 / 0.85, 0.035)
 
 
 def test_each_trade_has_its_own_times_and_prices():
@@ -236,6 +245,16 @@ def test_an_outage_keeps_the_trades_the_store_and_the_closed_days():
     keys = {"generator": generator, "battery": battery | {"charge_efficiency": 1, "discharge_efficiency": 1}}
     ready = prepared(plant(fuses, weather=DARK, load={"constant": "10 kW"}, grid={}, maintenance=maintenance, **keys))
     assert carried_hours(ready.plant, 0, np.array([1389.0, 1391.0]), 100.0).tolist() == pytest.approx([40, 100])
+
+
+def test_outages_leave_random_plants_as_they_were(monkeypatch):
+    """Whatever state the trades are in can be copied, and the copy changes nothing in the lifetime."""
+    monkeypatch.setattr(Plant, "horizon_h", 720.0)
+    starts_h = np.array([130.0, 245.0, 400.0, 500.0])
+    for plain in (each for each in map(random_plant, range(30)) if each["load"]):
+        ready = prepared(as_scenario(plain | {"storm": None}) | {"grid": {}}).plant
+        last_h = carried_hours(ready, 0, starts_h, 100.0)[-1]
+        assert last_h == pytest.approx(carried_hours(ready, 0, starts_h[-1:], 100.0)[0])
 
 
 def test_analyze_counts_a_survey_and_a_response_time():

@@ -204,7 +204,8 @@ def _stated_values(scenario: Scenario, path: str) -> dict[KeyPath, float | None]
     except LookupError as error:
         raise _Absent(*error.args) from None
     for target in targets:
-        if isinstance(block := value_at(scenario.document.content, target), Mapping | list | tuple):
+        block = value_at(scenario.document.content, target)
+        if isinstance(block, Mapping | list | tuple) and not _is_bare_duration(block):
             steps = block if isinstance(block, Mapping) else [0]
             raise Invalid("holds several values", f"name one, such as {path}.{next(iter(steps), 'KEY')}")
     stated, absent = {}, _Absent("finds nothing", "remove this range")
@@ -216,6 +217,11 @@ def _stated_values(scenario: Scenario, path: str) -> dict[KeyPath, float | None]
     if not stated:
         raise absent
     return stated
+
+
+def _is_bare_duration(block: Any) -> bool:
+    """As a saved scenario writes one out."""
+    return isinstance(block, Mapping) and set(block) == {"distribution", "mean"} and block["distribution"] == "fixed"
 
 
 def _number_at(settings: PlantSettings, target: KeyPath) -> float | None:

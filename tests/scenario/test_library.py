@@ -110,6 +110,8 @@ def test_each_figure_has_a_source_and_a_range_that_holds_it(name):
     assert len(doubts.inputs) == len(numbers)
     assert all(any(each.path.endswith(f".{key}") for each in doubts.inputs) for key in numbers)
     assert doubts.warnings == ()
+    saved = doubts_of(pvsim.load_scenario(pvsim.load_scenario(with_entry(name)).to_dict()))
+    assert [each.path for each in saved.inputs] == [each.path for each in doubts.inputs]
 
 
 def test_the_manual_gives_each_life_as_its_entry_does():

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Callable, Iterable, Sequence
 from math import inf
 
 import numpy as np
 from simpy import Environment
 
-from pvsim.floats import Floats
+from pvsim.floats import Floats, packed
 from pvsim.simulation.agenda import AFTER_DECISIONS, ROUNDING_H, Alarm, Process, instant
 from pvsim.simulation.components.plain import PlainUnits
 from pvsim.simulation.flow import NO_CHANGES, EnergyFlow, clear_limits
@@ -82,7 +81,7 @@ class PlantProcess:
     def _advance(self, until_h: float) -> float:
         changes = NO_CHANGES
         if self.journal:
-            changes = np.frombuffer(array("d", self.journal)).reshape(-1, 4)
+            changes = packed(self.journal).reshape(-1, 4)
             self.journal.clear()
             if self._has_changes_ahead:
                 changes = changes.take(changes[:, 0].argsort(kind="stable"), axis=0)

@@ -95,6 +95,10 @@ class Draws:
         """Other times from the same law. Variants that have this stream in common have the new one too."""
         return Draws(self._law, streams.stream(str(self.stream)), self._keys)
 
+    def numbered(self, units: list[int], number: int) -> Floats:
+        """The time with this number for each of these units. It moves none of them on."""
+        return self._law.time_at(uniforms(self.stream, self._keys[units], number))[:, 0]
+
     def prepare(self, units: list[int], first: int = 0) -> None:
         """Make a lot for each of these units, from its time number `first` on."""
         count, start = max(first, self._depth), len(self._times)

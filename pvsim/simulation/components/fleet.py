@@ -25,7 +25,10 @@ class Fleet:
         self._awake: dict[int, Component] = {}
         self.keeps_units = True  # for `wake`. Else each is let go after its last repair, which saves much time
         self._first_h: dict[int, float] = {}  # the first failure of each unit that has one
-        if unit_type.clocked:
+        if self.plain:
+            self._draw_first_failures()
+            unit_type.env.process(self.plain.fail_first(self._first_h))
+        elif unit_type.clocked:
             unit_type.env.process(self._start_at_first_failures())
 
     def wake(self, units: Iterable[int] | None = None) -> list[Component]:
@@ -44,10 +47,9 @@ class Fleet:
         self.wake([unit for unit, first_h in self._first_h.items() if first_h < time_h and unit not in self._awake])
         return [component for component in self._awake.values() if component.fails_before(time_h)]
 
-    def _start_at_first_failures(self) -> Process:
-        """Draw all first lives at once. A unit that outlasts the lifetime costs that one number and no more."""
-        env, horizon_h = self.type.env, self.type.horizon_h
-        first_h = self._first_h
+    def _draw_first_failures(self) -> None:
+        """All at once. A unit that outlasts the lifetime costs that one number and no more."""
+        horizon_h, first_h = self.type.horizon_h, self._first_h
         for mode in self.type.clocked:
             used = horizon_h if mode.clock is None else mode.clock.reading(horizon_h)
             chances = uniforms(mode.lives.stream, self.group.keys)[:, 0]
@@ -56,6 +58,10 @@ class Fleet:
             lives = mode.life.time_at(chances[units]).tolist()
             times_h = zip(units.tolist(), map(mode.clock.time_at, lives) if mode.clock else lives, strict=True)
             first_h |= {unit: min(time_h, first_h.get(unit, inf)) for unit, time_h in times_h} if first_h else times_h
+
+    def _start_at_first_failures(self) -> Process:
+        self._draw_first_failures()
+        env, first_h = self.type.env, self._first_h
         self._prepare_draws([unit for unit in first_h if unit not in self._awake])
         in_order = sorted(first_h, key=first_h.__getitem__)
         # Each alarm is set before the failure ahead of it is reported, so the planner sees if they fall together.
@@ -65,9 +71,7 @@ class Fleet:
             assert alarm is not None
             yield alarm
             alarm = next(alarms, None)
-            if self.plain:
-                self.plain.fail_first(unit)
-            elif unit not in self._awake:
+            if unit not in self._awake:
                 component = Component(self.type, unit)
                 if self.keeps_units:
                     self._awake[unit] = component
@@ -77,5 +81,4 @@ class Fleet:
         for draws in self._draws:
             draws.prepare(units)
         for mode in self.type.clocked:
-            # A plain unit starts with its first life behind it.
-            mode.lives.prepare(units, first=int(self.plain is not None))
+            mode.lives.prepare(units)

@@ -8,9 +8,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
 import simpy
 
-from pvsim.simulation.agenda import Process
+from pvsim.simulation.agenda import Alarm, Process
 from pvsim.simulation.components.component import UnitType
 from pvsim.simulation.kernel.records import REPLACED
 
@@ -36,26 +37,34 @@ class PlainUnits:
         """Put each repair in the journal along with its failure, unless the permits must hear of it when it ends."""
         self._writes_ahead = self._note_stop is None
 
-    def fail_first(self, unit: int) -> None:
-        """As with a `Component`, its process starts with the first wait for another failure."""
-        if (due_h := self._fail(unit, self._env.now)) < self._horizon_h:
-            simpy.Process(self._env, self._live(unit, due_h))
+    def fail_first(self, first_h: dict[int, float]) -> Process:
+        """Given when each unit first fails. As with a `Component`, its process starts with the wait for another."""
+        env, mode, horizon_h, fail = self._env, self._mode, self._horizon_h, self._fail
+        units = sorted(first_h, key=first_h.__getitem__)
+        times_h = list(map(first_h.__getitem__, units))
+        work_h, lives = mode.work_times.numbered(units, 0), mode.lives.numbered(units, 1)
+        # Most fail only once, and need no more numbers. The hour to spare covers rounding.
+        again = units if mode.clock else np.compress(times_h + work_h + lives < horizon_h + 1, units).tolist()
+        mode.work_times.prepare(again, first=1)
+        mode.lives.prepare(again, first=2)
+        for unit, time_h, own_work_h, life in zip(units, times_h, work_h.tolist(), lives.tolist(), strict=True):
+            yield Alarm(env, time_h)
+            if (due_h := fail(unit, env.now, own_work_h, life)) < horizon_h:
+                simpy.Process(env, self._live(unit, due_h))
 
     def _live(self, unit: int, due_h: float) -> Process:
-        env = self._env
+        env, mode = self._env, self._mode
         while due_h < self._horizon_h:
             yield simpy.Timeout(env, max(due_h - env.now, 0.0))
-            due_h = self._fail(unit, due_h)
+            due_h = self._fail(unit, due_h, mode.work_times.next(unit), mode.lives.next(unit))
 
-    def _fail(self, unit: int, now: float) -> float:
-        """Returns the time of its next failure."""
-        mode = self._mode
-        work_h = mode.work_times.next(unit)
-        back_h = now + work_h
-        self._record((now, self._group, unit, 1.0))
-        self._log((mode.number, unit, now, work_h))
+    def _fail(self, unit: int, now: float, work_h: float, life: float) -> float:
+        """`life` is the one that starts after the repair. Returns when that runs out."""
+        group, clock, back_h = self._group, self._mode.clock, now + work_h
+        self._record((now, group, unit, 1.0))
+        self._log((self._mode.number, unit, now, work_h))
         if self._note_stop:
-            self._note_stop(self._group, unit, 1)
+            self._note_stop(group, unit, 1)
         if back_h >= self._horizon_h:
             return back_h
         if self._writes_ahead:
@@ -63,7 +72,6 @@ class PlainUnits:
         else:
             repair = simpy.Timeout(self._env, max(back_h - self._env.now, 0.0), (unit, back_h))
             repair.callbacks.append(self._come_back)
-        life, clock = mode.lives.next(unit), mode.clock
         return back_h + life if clock is None else max(clock.time_at(clock.reading(back_h) + life), back_h)
 
     def _come_back(self, repair: Any) -> None:

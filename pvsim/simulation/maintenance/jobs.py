@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from array import array
 from enum import Enum
 from itertools import chain
 from math import inf
@@ -10,6 +9,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from pvsim.floats import packed
 from pvsim.simulation.components.component import Component
 from pvsim.simulation.components.modes import LiveMode
 from pvsim.simulation.kernel.records import Records
@@ -80,13 +80,14 @@ class JobLog:
 
     def close(self, end_h: float) -> Records:
         """The jobs that were opened before the end, in no particular order."""
-        mode, unit, start_h, work_h = np.array(array("d", self.plain)).reshape(-1, 4).T
-        plain = np.empty(len(mode), JOB_LOG)
+        mode, unit, start_h, work_h = packed(self.plain).reshape(-1, 4).T
         known = {"mode": mode, "unit": unit, "closed_h": start_h + work_h, "work_h": work_h, "call_outs": 1.0}
-        for name in ("mode", *_LOGGED):
-            plain[name] = known.get(name, start_h)
-        values = chain.from_iterable(map(attrgetter("mode.number", *_LOGGED), self.jobs))
-        log = np.concatenate([plain, np.fromiter(values, float, len(self.jobs) * (1 + len(_LOGGED))).view(JOB_LOG)])
+        # As plain numbers, since NumPy copies records field by field.
+        rows = np.empty((len(mode) + len(self.jobs), len(JOB_LOG)))
+        for column, name in enumerate(("mode", *_LOGGED)):
+            rows[: len(mode), column] = known.get(name, start_h)
+        values = list(chain.from_iterable(map(attrgetter("mode.number", *_LOGGED), self.jobs)))
+        rows[len(mode) :] = packed(values).reshape(-1, len(JOB_LOG))
         self.jobs.clear()
         self.plain.clear()
-        return log.compress(log["opened_h"] < end_h)
+        return rows.compress(rows.view(JOB_LOG)["opened_h"][:, 0] < end_h, axis=0).view(JOB_LOG)[:, 0]

@@ -30,6 +30,7 @@ SAVING = {
     "run-uncertain": ["run", PLANT, *IN_DOUBT],
     "compare-uncertain": ["compare", PLANT, *IN_DOUBT],
     "size-uncertain": ["size", PLANT, *IN_DOUBT, "--confidence", "50%"],
+    "run-guarantee": ["run", PLANT, "--set", "economics.guarantee={availability: 99.9%}", "--set", "years=10"],
     "rates": ["rates", PLANT],
     "analyze-plant": ["analyze", PLANT],
     "analyze-multistate": ["analyze", "esemen-2022"],
@@ -114,10 +115,12 @@ def outputs(folder):
 
 
 def is_its_own(line):
-    """A study with doubtful inputs repeats all the names of the plain one."""
+    """A study with doubtful inputs, credit or a guarantee repeats all the names of the plain one."""
     _, label, name = line.split(" ", 2)
-    if label == "compare-credit":  # and so does a comparison with credit
+    if label == "compare-credit":
         return "credit" in name
+    if label == "run-guarantee":
+        return re.match(r"\.?(guarantee|lender|energy_levels|lifetimes|damages)", name)
     return not label.endswith("-uncertain") or re.search("uncertainty|ranges|drivers|chance(s|_of)|confidence", name)
 
 

@@ -9,14 +9,15 @@ from operator import attrgetter
 
 import numpy as np
 
-from pvsim.floats import packed
+from pvsim.floats import Floats, packed
 from pvsim.simulation.components.component import Component
 from pvsim.simulation.components.modes import LiveMode
 from pvsim.simulation.kernel.records import Records
 
 STAMPS = ("opened_h", "detected_h", "part_ready_h", "crew_ready_h", "work_started_h", "closed_h")
 _LOGGED = ("unit", *STAMPS, "down_from_h", "work_h", "call_outs")
-JOB_LOG = np.dtype([(name, "f8") for name in ("mode", *_LOGGED)])
+_COLUMNS = ("mode", *_LOGGED)
+JOB_LOG = np.dtype([(name, "f8") for name in _COLUMNS])
 
 
 class Stage(Enum):
@@ -81,13 +82,19 @@ class JobLog:
     def close(self, end_h: float) -> Records:
         """The jobs that were opened before the end, in no particular order."""
         mode, unit, start_h, work_h = packed(self.plain).reshape(-1, 4).T
-        known = {"mode": mode, "unit": unit, "closed_h": start_h + work_h, "work_h": work_h, "call_outs": 1.0}
+        known: dict[str, Floats | float] = {
+            "mode": mode,
+            "unit": unit,
+            "closed_h": start_h + work_h,
+            "work_h": work_h,
+            "call_outs": 1.0,
+        }
         # As plain numbers, since NumPy copies records field by field.
-        rows = np.empty((len(mode) + len(self.jobs), len(JOB_LOG)))
-        for column, name in enumerate(("mode", *_LOGGED)):
+        rows = np.empty((len(mode) + len(self.jobs), len(_COLUMNS)))
+        for column, name in enumerate(_COLUMNS):
             rows[: len(mode), column] = known.get(name, start_h)
         values = list(chain.from_iterable(map(attrgetter("mode.number", *_LOGGED), self.jobs)))
-        rows[len(mode) :] = packed(values).reshape(-1, len(JOB_LOG))
+        rows[len(mode) :] = packed(values).reshape(-1, len(_COLUMNS))
         self.jobs.clear()
         self.plain.clear()
-        return rows.compress(rows.view(JOB_LOG)["opened_h"][:, 0] < end_h, axis=0).view(JOB_LOG)[:, 0]
+        return rows.compress(rows[:, _COLUMNS.index("opened_h")] < end_h, axis=0).view(JOB_LOG)[:, 0]

@@ -12,7 +12,7 @@ from pvsim.cli.common import JsonFlag, ScenarioArgument, SetFlag, deliver, open_
 if TYPE_CHECKING:
     from pvsim.results.container import Results
 
-_OBJECTS_BETWEEN_COLLECTIONS = 500_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def _show(results: Results) -> None:
@@ -41,6 +41,9 @@ def _seldom_collecting() -> Iterator[None]:
     try:
         yield
     finally:
+        # This makes them old without a walk, which the next collection would otherwise take.
+        gc.freeze()
+        gc.unfreeze()
         gc.set_threshold(*usual)
 
 

@@ -8,8 +8,6 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import loky
-
 from pvsim.errors import RunError
 from pvsim.execution.pools import DaskPool, LocalPool
 from pvsim.execution.worker import Work
@@ -83,6 +81,8 @@ class Workers:
         """The first job is done here, so the kernel is compiled once. The second shows how long one takes."""
         if self._scheduler is None and not pace.made_here:
             return None
+        import loky  # slow to import
+
         count = self._count or loky.cpu_count()
         worth_it = pace.made_here > 1 and pace.left() * pace.seconds > _WORTH_A_POOL_S
         if self._pool is None and count > 1 and (worth_it or (self._count and pace.is_main_work)):

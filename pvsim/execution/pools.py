@@ -11,7 +11,6 @@ from dataclasses import replace
 from typing import Any
 
 import cloudpickle
-import loky
 
 from pvsim.errors import RunError, input_error
 from pvsim.execution import worker
@@ -50,6 +49,8 @@ class LocalPool:
         if self._loaded != (plant, work):
             self._plant, self._loaded = _pack(plant, work), (plant, work)
         if self._executor is None:
+            import loky  # slow to import
+
             self._executor = loky.ProcessPoolExecutor(
                 self._workers,
                 timeout=_IDLE_TIMEOUT_S,
@@ -61,6 +62,8 @@ class LocalPool:
 
     def wait(self, future: Any) -> bool:
         """Say soon whether it is done. On Windows a wait with no time limit is deaf to Ctrl-C."""
+        import loky
+
         return bool(loky.wait([future], timeout=0.2).done)
 
     def drop(self, futures: list[Any]) -> None:

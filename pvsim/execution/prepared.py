@@ -37,6 +37,15 @@ class Prepared:
         shared = _array_bytes(other.plant)
         return _SETTINGS_BYTES + sum(size for at, size in _array_bytes(self.plant).items() if at not in shared)
 
+    def ratings(self) -> dict[str, float]:
+        settings = self.scenario.settings
+        battery = settings.battery
+        return {
+            "pv_kw": sum(array.count * array.power_kw for array in settings.arrays),
+            "battery_kwh": battery.strings * battery.units_per_string * battery.unit_capacity_kwh if battery else 0.0,
+            "generator_kw": float(self.plant.wiring.sets["rating_kw"].sum()),
+        }
+
     def seldom_drawn(self, replications: int) -> list[Risk]:
         return self.design.seldom_drawn(self.risks, replications)
 

@@ -12,8 +12,6 @@ from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from pvsim.errors import input_error
 from pvsim.results.container import Results
 from pvsim.results.csv_tables import column_types, read_table, table_text
@@ -60,6 +58,8 @@ def writing_to(folder: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> It
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     """The lock is the operating system's, which frees it when its process ends, however that happens."""
+    from filelock import FileLock, Timeout  # slow to import
+
     lock = FileLock(folder / _LOCK, timeout=0)
     try:
         lock.acquire()

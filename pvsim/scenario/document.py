@@ -101,7 +101,7 @@ def open_document(source: Source) -> Document:
         fix = f"check the path; for a bundled scenario, {suggest(path.stem, shipped)}"
         raise input_error("no such file or bundled scenario", fix, file=source)
     text, encoding = decode(read_bytes(path, MAX_FILE_BYTES))
-    document = _read(text, str(source), "", is_own=path in bundled("library").values())
+    document = _read(text, str(source), "", is_own=path in (*shipped.values(), *bundled("library").values()))
     if not isinstance(document.content, dict):
         raise input_error("holds no keys", "write a starter file with: pvsim init", file=source, line=1)
     guess = f"{path.name} is not UTF-8 and was read as {encoding.title()}. If its names look wrong, save it as UTF-8."

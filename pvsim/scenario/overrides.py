@@ -79,7 +79,9 @@ def steps_of(path: object) -> KeyPath:
 
 def matches(content: Mapping[str, Any], path: str) -> list[KeyPath]:
     """The keys that a change of this path would set. Raises `LookupError`, with a message and a fix."""
-    return list(_assign(copied(content), steps_of(path), 0, ()))
+    steps = steps_of(path)
+    own = {key: copied(value) if steps[0] in (key, "*") else value for key, value in content.items()}
+    return list(_assign(own, steps, 0, ()))
 
 
 def _settled(before: Mapping[str, Any], after: Mapping[str, Any], touched: set[KeyPath]) -> Iterator[str]:

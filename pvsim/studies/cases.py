@@ -72,7 +72,7 @@ class Tried:
 class _Known:
     """What is kept of every valid case."""
 
-    digest: int
+    digest: int | None = None  # once it has been tried
     prepared: Prepared | None = None  # while there is room
     risks: dict[str, Risk] | None = None
     series: dict[int, Series] = field(default_factory=dict)  # by the number of the first lifetime
@@ -200,7 +200,7 @@ class Experiment:
         self._hashes |= prepared.input_hashes
         for warning in prepared.warnings:
             self._warnings.setdefault(warning, []).append(case.name)
-        known = self._known[case] = _Known(hash(frozenset((identity(prepared) | {"name": ""}).items())))
+        known = self._known[case] = _Known()
         # Cases come round in order, so keeping the first serves better than keeping the latest.
         if (size_bytes := prepared.bytes_beyond(self.base)) <= self._room_bytes:
             known.prepared, self._room_bytes = prepared, self._room_bytes - size_bytes
@@ -246,7 +246,10 @@ class Experiment:
         figures = Figures(samples, plant, prepared.seldom_drawn(samples.count))
         self._seldom_drawn[case, first] = samples.count, [(risk, plant.years) for risk in figures.seldom_drawn]
         counts_grid_co2 = plant.economics.grid_co2_kg_per_kwh is not None
-        return Tried(case, figures, _prices(plant), self._known[case].digest, counts_grid_co2)
+        known = self._known[case]
+        if known.digest is None:
+            known.digest = hash(frozenset((identity(prepared) | {"name": ""}).items()))
+        return Tried(case, figures, _prices(plant), known.digest, counts_grid_co2)
 
 
 def _in_case(problem: Problem, case: Case) -> Problem:

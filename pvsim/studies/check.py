@@ -11,8 +11,6 @@ from pvsim.scenario.loading import Scenario
 from pvsim.studies.cases import Case, Experiment
 from pvsim.studies.compare import comparison_cases
 from pvsim.studies.faults import checked, with_faults_in_cases
-from pvsim.studies.size.designs import Designs, ratings
-from pvsim.studies.size.space import Space
 from pvsim.studies.sweep import sweep_cases
 from pvsim.year import HOURS_PER_YEAR
 
@@ -30,15 +28,21 @@ def _check_plant(scenario: Scenario) -> Results:
     cases = comparison_cases(scenario, []) if settings.variants else [Case(BASE_CASE, scenario)]
     if settings.sweep:
         cases += sweep_cases(scenario, settings.sweep)
-    designs = Designs(scenario, Space(settings.size.vary)) if settings.size else None
-    cases += designs.listed() if designs else []
+    designs = None
+    if settings.size:
+        # The search is slow to import.
+        from pvsim.studies.size.designs import Designs
+        from pvsim.studies.size.space import Space
+
+        designs = Designs(scenario, Space(settings.size.vary))
+        cases += designs.listed()
     experiment = Experiment("check", scenario, cases, Runner())
     if designs and designs.space.is_searched:
         designs.opening(experiment)
     for case in cases[1 : 1 + len(settings.variants)]:
         experiment.with_doubts(case)
     base, warnings = experiment.base, experiment.warnings()
-    plant = ratings(base) | {"demand_kwh_per_year": float(base.plant.wiring.load_kw.mean() * HOURS_PER_YEAR)}
+    plant = base.ratings() | {"demand_kwh_per_year": float(base.plant.wiring.load_kw.mean() * HOURS_PER_YEAR)}
     components = {
         group.path: {"count": group.count, "jobs_per_year": group.expected_jobs / settings.years}
         for group in base.plant.groups

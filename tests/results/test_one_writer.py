@@ -11,7 +11,6 @@ from plants import array, plant, run
 
 import pvsim
 from pvsim.cli.app import main
-from pvsim.results import folder as folders
 
 PLANT = plant(array(strings=20, fuse={"failure": {"rate": "6/yr"}, "repair": {"mean": "3 d"}}))
 
@@ -149,5 +148,5 @@ def test_a_drive_with_no_locks_can_be_written(results, tmp_path, monkeypatch):
     def no_locks(self):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    monkeypatch.setattr(folders.FileLock, "acquire", no_locks)
+    monkeypatch.setattr("filelock.FileLock.acquire", no_locks)
     assert pvsim.save_results(results, tmp_path).is_file()

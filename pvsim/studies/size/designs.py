@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from pvsim.errors import InputError, Problem
-from pvsim.execution.prepared import Prepared
 from pvsim.scenario.loading import Scenario, changed
 from pvsim.studies.cases import Case, Experiment, changed_case, value_text, values_text
 from pvsim.studies.size.space import Point, Space, as_points, moved
@@ -74,13 +73,3 @@ class Designs:
                         if quoted in problem.message or problem.message == "unknown key":
                             problems.setdefault(axis.path, problem)
         return list(problems.values())
-
-
-def ratings(prepared: Prepared) -> dict[str, float]:
-    settings = prepared.scenario.settings
-    battery = settings.battery
-    return {
-        "pv_kw": sum(array.count * array.power_kw for array in settings.arrays),
-        "battery_kwh": battery.strings * battery.units_per_string * battery.unit_capacity_kwh if battery else 0.0,
-        "generator_kw": float(prepared.plant.wiring.sets["rating_kw"].sum()),
-    }

@@ -8,7 +8,7 @@ from pvsim.execution.runner import Runner
 from pvsim.results.metrics import NET_PRESENT_COST
 from pvsim.studies.cases import Experiment, Tried
 from pvsim.studies.draws import Draws, drawn_lifetimes
-from pvsim.studies.size.designs import Designs, ratings
+from pvsim.studies.size.designs import Designs
 from pvsim.studies.size.race import Figure, Sample
 from pvsim.studies.size.space import Point
 from pvsim.studies.size.target import Judged, Target
@@ -79,7 +79,7 @@ class Trials:
             if target.confidence:
                 figure = spread.quantile(1 - target.confidence if target.is_floor else target.confidence)
                 figure = tried.figures.with_room_for_the_unseen(target.metric, figure)
-        return Judged(tried, target, ratings(experiment.prepared(tried.case)), figure, chance)
+        return Judged(tried, target, experiment.prepared(tried.case).ratings(), figure, chance)
 
     def _sample(self, judged: Judged) -> Sample:
         values, target = judged.tried.figures.values, self._target

@@ -57,8 +57,8 @@ def greatest_load_text(summary: Summary, widest_factor: float, is_unlimited: boo
     daily, stated_kwh = found["daily_kwh"], summary["stated_load"]["daily_kwh"]
     text = (
         f"With {target}, the plant carries {figure_text(daily, 'kWh a day')}, with a peak of "
-        f"{figure_text(found['peak_kw'], 'kW')}. That is {exact_text(daily['mean'] / stated_kwh, 3)} times the stated "
-        f"{exact_text(stated_kwh)} kWh a day."
+        f"{figure_text(found['peak_kw'], 'kW')}. That is {exact_text(100 * daily['mean'] / stated_kwh, 3)}% of "
+        f"the stated {exact_text(stated_kwh)} kWh a day."
     )
     if daily["low"] == daily["high"]:
         return text

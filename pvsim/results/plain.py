@@ -228,6 +228,8 @@ def target_marks(summary: Summary, met: str, missed: str) -> list[str]:
 
 def about_error(summary: Summary) -> list[str]:
     """One line for a study that knows of no doubt about its inputs."""
+    if "greatest_load" in summary:  # an `uncertain` block would add nothing to it
+        return ["The ± covers sampling only, not doubt about the inputs or the climate."]
     has_doubts = "uncertainty" in summary or "confidence" in summary
     has_doubts |= "chance_of_meeting_target" in (summary.get("choice") or {})
     return [] if has_doubts or summary["command"] == "sweep" else [SAMPLING_ONLY]

@@ -182,7 +182,7 @@ def _content_with(scenario: Scenario, values: Mapping[KeyPath, Any], keys: Itera
 def _known(scenario: Scenario, path: str) -> list[KeyPath]:
     """The keys that a path marked false finds. A misspelt one is refused, or its input would stay in doubt unseen."""
     try:
-        targets = matches(scenario.document.content, path)
+        targets = _targets(scenario, path)
     except LookupError:
         return []
     for target in targets:
@@ -200,12 +200,12 @@ def _stated_values(scenario: Scenario, path: str) -> dict[KeyPath, float | None]
     if steps_of(path)[0] in _OF_THE_STUDY:
         raise Invalid("is a setting of the study, not an input of the plant", "remove it from uncertain")
     try:
-        targets = matches(scenario.document.content, path)
+        targets = _targets(scenario, path)
     except LookupError as error:
         raise _Absent(*error.args) from None
     for target in targets:
         block = value_at(scenario.document.content, target)
-        if isinstance(block, Mapping | list | tuple) and not _is_bare_duration(block):
+        if isinstance(block, Mapping | list | tuple):
             steps = block if isinstance(block, Mapping) else [0]
             raise Invalid("holds several values", f"name one, such as {path}.{next(iter(steps), 'KEY')}")
     stated, absent = {}, _Absent("finds nothing", "remove this range")
@@ -219,9 +219,14 @@ def _stated_values(scenario: Scenario, path: str) -> dict[KeyPath, float | None]
     return stated
 
 
-def _is_bare_duration(block: Any) -> bool:
-    """As a saved scenario writes one out."""
-    return isinstance(block, Mapping) and set(block) == {"distribution", "mean"} and block["distribution"] == "fixed"
+def _targets(scenario: Scenario, path: str) -> list[KeyPath]:
+    """The keys that a path finds. Saving writes a bare duration out as a fixed law, whose mean then stands for it."""
+    content, targets = scenario.document.content, []
+    for target in matches(content, path):
+        block = value_at(content, target)
+        is_fixed = isinstance(block, Mapping) and block.get("distribution") == "fixed" and "mean" in block
+        targets.append((*target, "mean") if is_fixed else target)
+    return targets
 
 
 def _number_at(settings: PlantSettings, target: KeyPath) -> float | None:

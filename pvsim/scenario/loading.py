@@ -11,8 +11,7 @@ from pvsim.errors import InputError, Problem
 from pvsim.scenario.block import Block
 from pvsim.scenario.document import Document, Source, open_document
 from pvsim.scenario.findings import Findings, examine
-from pvsim.scenario.library.likes import likes_in
-from pvsim.scenario.library.saving import names_an_entry, with_plain_cases
+from pvsim.scenario.library.saving import with_plain_cases
 from pvsim.scenario.overrides import apply_overrides
 from pvsim.scenario.paths import anchored
 from pvsim.scenario.plant import PlantSettings
@@ -76,9 +75,6 @@ class Scenario:
             Each `like` is written out, with its ranges in `uncertain`, so that no entry is needed to load it again.
         """
         saved = resolved(self.settings, self.document)
-        cases = [saved.get(key) for key in ("variants", "sweep", "size")]
-        if not any(cases) or not (likes_in(self.document.content) or names_an_entry(cases)):
-            return saved
         return with_plain_cases(saved, partial(_after, self.document), partial(_after, Document(saved)))
 
     def __repr__(self) -> str:

@@ -1,4 +1,8 @@
-"""Cases for a saved scenario, which holds no `like`, that give the plants which they gave beside one."""
+"""Cases for a saved scenario that give the same plants as they did before it was saved.
+
+Saving writes out what followed from other keys, such as a `like`, a `cec` name or a default, and a case that changes
+those keys would no longer move it.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +11,7 @@ from itertools import product
 from typing import Any
 
 from pvsim.scenario.library.entries import LIKE
+from pvsim.scenario.spelling import split_quantity
 from pvsim.scenario.uncertain import UNCERTAIN
 
 # The resolved scenario after some changes, or None if they are faulty.
@@ -59,15 +64,19 @@ def _differences(old: Any, new: Any, path: str) -> Iterator[tuple[str, Any]]:
 def _plain_axes(vary: Mapping[str, list[Any]], as_given: Changed, as_saved: Changed) -> dict[str, list[Any]]:
     """Such paths give way to whole blocks, which come first so that the other paths are set within them."""
 
-    def needs_the_entry(path: str) -> bool:
+    def differs(change: Mapping[str, Any]) -> bool:
+        meant = as_given(change)
+        return bool(meant and _plant(as_saved(change) or {}) != _plant(meant))
+
+    def needs_writing_out(path: str) -> bool:
         if isinstance(vary[path], Mapping):  # a continuous range cannot be written out as blocks
             return False
-        change = {path: vary[path][0]}
-        meant = as_given(change)
-        return names_an_entry({path: vary[path]}) or bool(meant and _plant(as_saved(change) or {}) != _plant(meant))
+        # One value may be the plant's own. Any other number stands for all, but each name or block may differ.
+        tried = [each for at, each in enumerate(vary[path]) if at < 2 or not split_quantity(each)]
+        return names_an_entry({path: vary[path]}) or any(differs({path: each}) for each in tried)
 
     by_block: dict[str, list[str]] = {}
-    for path in filter(needs_the_entry, vary):
+    for path in filter(needs_writing_out, vary):
         by_block.setdefault(path.replace("[", ".").partition(".")[0], []).append(path)
     axes, rest = {}, dict(vary)
     for block, paths in by_block.items():

@@ -1,8 +1,9 @@
 format: 1
 kind: inverter
-description: "The inverter of one module. Give it `level: module` and its `power`."
+description: "An inverter on each module. Give it the `power` of one."
 
 component:
+  level: module
   efficiency: 95%
   failure: {rate: 0.0025/yr}
   repair: {mean: 1 h, replace: true}
@@ -17,6 +18,7 @@ uncertain:
   spares.lead_time.mean: {p5: 7 d, p95: 120 d}
 
 sources:
+  level: {basis: illustrative, text: "One for each module. For one that takes two, add serves: 2."}
   efficiency:
     basis: computed
     text: >-

@@ -30,7 +30,7 @@ PINNED = {
     "fuse": "fdcb9c688be5",
     "lead-acid-battery": "8d71916957e7",
     "lithium-battery": "bbb0ee1f4aaa",
-    "microinverter": "ff4321f582d1",
+    "microinverter": "c2c7894fe6d9",
     "module": "4819b30def60",
     "optimiser": "42b6daee8c79",
     "poorly-kept-generator": "f63c137fa507",
@@ -74,7 +74,7 @@ inverter:
 def with_entry(name, **keys):
     kind = ENTRIES[name].kind
     block = {"like": name, **SIZES.get(kind, {}), **keys}
-    if kind in ("module", "connector", "string", "fuse", "converter", "tracker"):
+    if kind in ("module", "connector", "string", "fuse", "converter", "tracker") or name == "microinverter":
         return plant(array(**{kind: block}))
     return plant(load={"constant": "0.5 kW"}, **({"parts": {"own": block}} if kind == "part" else {kind: block}))
 
@@ -182,8 +182,8 @@ def test_keys_beside_like_override_one_by_one():
             {"repair": {"distribution": "gamma", "shape": 2}},
         ),
         ({"inverter.like": "battery-inverter"}, {"like": "battery-inverter"}),
-        ({"inverter.spares": None, "inverter.like": "microinverter"}, {"like": "microinverter", "spares": None}),
-        ({"inverter": {"like": "microinverter", "power": "50 kW"}}, {"like": "microinverter"}),
+        ({"inverter.spares": None, "inverter.like": "central-inverter"}, {"like": "central-inverter", "spares": None}),
+        ({"inverter": {"like": "central-inverter", "power": "50 kW"}}, {"like": "central-inverter"}),
     ],
 )
 def test_a_change_is_the_same_as_editing_the_file(changes, keys):

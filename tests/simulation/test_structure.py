@@ -236,7 +236,7 @@ def test_an_event_strikes_single_microinverters():
 
 
 def test_entries_of_the_library_bring_their_ranges():
-    micro = array(name="a", modules_per_string=4, inverter={"like": "microinverter"} | MICRO)
+    micro = array(name="a", modules_per_string=4, inverter={"like": "microinverter", "power": "0.8 kW"})
     optimised = array(name="b", modules_per_string=4, converter={"like": "optimiser"})
     link = {"link": {"failure": {"rate": "1/yr"}, "stuck_at": 30}}
     rows = array(name="c", strings=4, tracker={"like": "tracker", "level": "string", "modes": link})

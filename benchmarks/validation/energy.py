@@ -104,8 +104,8 @@ def _bifacial_cell(keys: dict[str, Any], weather: Weather) -> str:
     return f"{_beside(both)}; gain {gain[0]:.1%} / {gain[1]:.1%}"
 
 
-def _roof_cell(mounting: str, weather: Weather) -> str:
-    array = make_array({"tilt": 20, "mounting": mounting})
+def _mount_cell(mounting: str, temperature_model: str, weather: Weather) -> str:
+    array = make_array({"tilt": 20, "mounting": mounting, "temperature_model": temperature_model})
     found = [model(array, weather) for model in (exposure, pvwatts)]
     cells_c = [np.average(each.temp_cell, weights=each.poa_global) for each in found]
     yields = np.array([each.power_per_unit.sum() for each in found])
@@ -116,7 +116,11 @@ def section() -> str:
     weathers = [read_weather(WeatherSource.model_validate({"file": site}), Path()) for site in SITES]
     rows = [[name, *(_beside(_yields(make_array(keys), each)) for each in weathers)] for name, keys in CASES.items()]
     bifacial = [[name, *(_bifacial_cell(keys, each) for each in weathers)] for name, keys in BIFACIAL_CASES.items()]
-    roofs = [[f"`{name}`", *(_roof_cell(name, each) for each in weathers)] for name in ("ventilated_roof", "roof")]
+    mounts = [
+        [f"`{mounting}`", f"`{model}`", *(_mount_cell(mounting, model, each) for each in weathers)]
+        for model in ("sandia", "pvwatts")
+        for mounting in ("open_rack", "roof")
+    ]
     return f"""\
 ## Energy beside PVWatts
 
@@ -131,7 +135,7 @@ With a bifaciality of 70%, and the gain over the same rows without it:
 
 {table(["Bifacial rows", *SITES], bifacial)}
 
-At 20°, beside the roof mount of PVWatts. Cell temperatures are weighted by irradiance:
+At 20°, beside the same mount in PVWatts. Cell temperatures are weighted by irradiance:
 
-{table(["`mounting`", *SITES], roofs)}
+{table(["`mounting`", "`temperature_model`", *SITES], mounts)}
 """

@@ -9,7 +9,7 @@ import numpy as np
 from pvsim.floats import Floats
 from pvsim.physics.conversion import LOADS, split_losses
 from pvsim.scenario.cec import cec_inverter
-from pvsim.scenario.equipment import PowerStage
+from pvsim.scenario.converters import PowerStage
 
 
 class Losses(NamedTuple):

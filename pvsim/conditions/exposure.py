@@ -66,9 +66,10 @@ def exposure_settings(array: Array) -> tuple[Any, ...]:
     """All that `lossless_exposure` reads of an array. Arrays that agree in it can share the result."""
     tracker, module = array.tracker, array.module
     motion = tracker and (tracker.axis_azimuth_deg, tracker.axis_tilt_deg, tracker.max_angle_deg, tracker.backtrack)
-    plane = (array.tilt_deg, array.azimuth_deg, motion, array.row_coverage, array.albedo, array.mounting)
+    plane = (array.tilt_deg, array.azimuth_deg, motion, array.row_coverage, array.albedo)
+    heat = (array.mounting, array.temperature_model)
     own = array.hourly_power and array.hourly_power.identity
-    return (*plane, module.model, module.temperature_coefficient_per_k, module.bifaciality, own)
+    return (*plane, *heat, module.model, module.temperature_coefficient_per_k, module.bifaciality, own)
 
 
 def varies_by_month(array: Array) -> bool:
@@ -105,7 +106,7 @@ def _modelled(array: Array, weather: Weather, stuck_at_deg: float | None = None)
     else:
         offered, plane, effective, rotation_deg = _transpose(array, weather, stuck_at_deg)
     wind_m_s = DEFAULT_WIND_M_S if weather.wind_speed is None else weather.wind_speed
-    temp_cell = cell_temperature_c(plane, weather.temp_air, wind_m_s, array.mounting)
+    temp_cell = cell_temperature_c(plane, weather.temp_air, wind_m_s, array.mounting, array.temperature_model)
 
     coefficient_per_k = temperature_coefficient_per_k(array)
     if model == "pvwatts":

@@ -26,7 +26,7 @@ from pvsim.year import DAYS_PER_YEAR, HOURS_PER_YEAR
 
 # How the headings of PVsyst, PVWatts and SAM start, without case and punctuation. Earlier ones win.
 _HEADINGS = {
-    "dc": ("earray", "dcarrayoutput", "inverterdcinputpower", "dcinverterinputpower"),
+    "dc": ("earrmpp", "earray", "dcarrayoutput", "inverterdcinputpower", "dcinverterinputpower"),
     "ac": ("egrid", "eoutinv", "acsystemoutput", "systempowergenerated", "inverteracoutputpower"),
 }
 _PVWATTS_LOSSES_PERCENT = 14.08  # its default, which holds 3% for availability
@@ -76,8 +76,9 @@ def read_power(source: PowerSource, folder: Path, key: str, site: Claims) -> Own
         messages.warnings.append(f"it {said}; {fix}")
     if (clipped_h := (per_unit > 0.995 * peak).mean() * HOURS_PER_YEAR) > _CLIPPED_HOURS_PER_YEAR:
         messages.warnings.append(
-            f"it is clipped in about {clipped_h:,.0f} hours a year. There, the other strings would make up for a "
-            "failed one, which pvsim cannot see, so it overstates that loss. DC power before clipping avoids this"
+            f"it is clipped in about {clipped_h:,.0f} hours a year. There, spare power would make up for a failed "
+            "string, a stuck tracker or degradation. pvsim cannot see it, and so overstates those losses. DC power "
+            "before clipping, such as PVsyst's EArrMPP, avoids this"
         )
     return OwnPower(per_unit, float(rated_kw), messages, hashes)
 

@@ -10,18 +10,22 @@ STANDARD_IRRADIANCE = 1000.0  # W/m²
 STANDARD_TEMPERATURE_C = 25.0
 KNEE_IRRADIANCE = 150.0  # W/m²; Ghaemi et al. (2020), equation 12
 _CELL_MODELS = {"open_rack": "open_rack_glass_polymer", "roof": "close_mount_glass_glass"}
-_PVWATTS_ROOF_NOCT_C, _PVWATTS_EFFICIENCY = 49.0, 0.19  # the roof mount and standard module of PVWatts v8
+_PVWATTS_NOCT_C, _PVWATTS_EFFICIENCY = {"open_rack": 45.0, "roof": 49.0}, 0.19  # of PVWatts v8 and its standard module
 
 
 def cell_temperature_c(
-    poa_global: Floats, temp_air_c: Floats, wind_speed_m_s: Floats | float, mounting: str = "open_rack"
+    poa_global: Floats,
+    temp_air_c: Floats,
+    wind_speed_m_s: Floats | float,
+    mounting: str = "open_rack",
+    model: str = "sandia",
 ) -> Floats:
-    """By the Sandia model (King et al. 2004) for "open_rack" and "roof", and SAM's for "ventilated_roof"."""
+    """By the "sandia" model (King et al. 2004), or SAM's NOCT model as in "pvwatts"."""
     import pvlib
 
-    if mounting == "ventilated_roof":
+    if model == "pvwatts":
         return pvlib.temperature.noct_sam(
-            poa_global, temp_air_c, wind_speed_m_s, _PVWATTS_ROOF_NOCT_C, _PVWATTS_EFFICIENCY
+            poa_global, temp_air_c, wind_speed_m_s, _PVWATTS_NOCT_C[mounting], _PVWATTS_EFFICIENCY
         )
     coefficients = pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"][_CELL_MODELS[mounting]]
     return pvlib.temperature.sapm_cell(poa_global, temp_air_c, wind_speed_m_s, **coefficients)

@@ -10,6 +10,12 @@ from pvsim.errors import suggest
 from pvsim.scenario.units import Invalid
 
 
+def power_may_come_from_an_entry(schema: dict[str, Any]) -> None:
+    """For the JSON schema of a block that takes `cec`."""
+    schema["required"].remove("power")
+    schema["anyOf"] = [{"required": [key]} for key in ("power", "cec", "like")]
+
+
 def _key(name: str) -> str:
     """pvlib writes every space and sign of a name as an underscore."""
     return re.sub(r"[\W_]+", "_", name).strip("_").lower()

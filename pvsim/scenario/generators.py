@@ -6,9 +6,19 @@ from pydantic import model_validator
 
 from pvsim.scenario.block import Block, Name, setting
 from pvsim.scenario.distributions import RandomTime
-from pvsim.scenario.equipment import MAX_COUNT
 from pvsim.scenario.reliability import START_MODE, Component
-from pvsim.scenario.units import Duration, Invalid, Litres, LitresPerHour, LitresPerKwh, Period, Power, Share, Whole
+from pvsim.scenario.units import (
+    MAX_COUNT,
+    Duration,
+    Invalid,
+    Litres,
+    LitresPerHour,
+    LitresPerKwh,
+    Period,
+    Power,
+    Share,
+    Whole,
+)
 
 
 class GeneratorSet(Component):

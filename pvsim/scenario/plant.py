@@ -10,8 +10,9 @@ from pydantic import model_validator
 from pvsim.scenario.battery import Battery
 from pvsim.scenario.block import Anything, Block, Format, Name, setting
 from pvsim.scenario.conditions import LoadSettings, WeatherSettings
+from pvsim.scenario.converters import ChargeController, Inverter
 from pvsim.scenario.economics import Economics
-from pvsim.scenario.equipment import Array, ChargeController, Inverter, PlantPart
+from pvsim.scenario.equipment import Array, PlantPart
 from pvsim.scenario.experiments import Sizing, Sweep
 from pvsim.scenario.generators import Generator
 from pvsim.scenario.grid import Grid

@@ -15,6 +15,7 @@ from pvsim.scenario.spelling import PointedNumber, find_unit, split_quantity
 from pvsim.scenario.unit_faults import comment_fault, range_fault, separator_fault, unit_fault
 from pvsim.year import HOURS_PER_YEAR
 
+MAX_COUNT = 1_000_000
 _LARGEST = 1e15  # keeps squares and products finite
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from pvsim.conditions.conversion import losses_of
 from pvsim.floats import Floats
 from pvsim.scenario.battery import Battery
-from pvsim.scenario.equipment import ChargeController, Inverter
+from pvsim.scenario.converters import ChargeController, Inverter
 from pvsim.scenario.generators import Generator, GeneratorSet
 from pvsim.scenario.plant import PlantSettings
 from pvsim.simulation.kernel import records as rec

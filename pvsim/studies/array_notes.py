@@ -41,5 +41,5 @@ def array_warnings(array: Array, path: str, weather: Weather) -> Iterator[str]:
         yield f"{path}.albedo has no effect, since the weather gives the irradiance on the modules."
     if tracker and tracker.axis_tilt_deg > 5 and weather.location:
         latitude = weather.location.latitude
-        if abs(latitude) > 15 and np.cos(np.radians(tracker.axis_azimuth_deg)) * np.sign(latitude) > 0.7:
+        if abs(latitude) > 3 and np.cos(np.radians(tracker.axis_azimuth_deg)) * np.sign(latitude) > 0.7:
             yield f"{path}.tracker is tilted away from the equator. Set axis_azimuth: {180 * (latitude > 0)}."

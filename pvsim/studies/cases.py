@@ -6,12 +6,14 @@ import itertools
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
 import pandas as pd
 
+from pvsim.conditions.exposure import varies_by_month
 from pvsim.errors import InputError, Problem
 from pvsim.execution.checkpoints import identity
 from pvsim.execution.prepared import Prepared
@@ -78,11 +80,20 @@ class _Known:
     series: dict[int, Series] = field(default_factory=dict)  # by the number of the first lifetime
 
 
+def _varies_by_month(case: Case) -> bool:
+    scenario = case.scenario
+    if any(key in str(case.values) for key in ("soiling", "albedo")):
+        with suppress(InputError):  # it is told when the case is prepared
+            scenario = changed(scenario, case.values, case.origin)
+    return any(varies_by_month(array) for array in scenario.settings.arrays if array.copies)
+
+
 class Experiment:
     """Validates every case when made, before any is run. Its cases then run side by side."""
 
     def __init__(self, command: str, base: Scenario, cases: Sequence[Case], runner: Runner) -> None:
-        self._command, self._runner, self._reader = command, runner, Reader()
+        # Cases that drew their days by different rules would differ by that alone.
+        self._command, self._runner, self._reader = command, runner, Reader(any(map(_varies_by_month, cases)))
         self.base, self._cases = prepare(base, self._reader), cases
         self.doubted = doubted(self.base, self._reader)
         self.has_doubts = False  # in any case

@@ -14,7 +14,8 @@ from pvsim.inputs.messages import Messages, counted
 from pvsim.inputs.power import OwnPower
 from pvsim.physics.power import STANDARD_IRRADIANCE, STANDARD_TEMPERATURE_C
 from pvsim.scenario.battery import AIR
-from pvsim.scenario.equipment import Array, Converter, PowerStage
+from pvsim.scenario.converters import Converter, PowerStage
+from pvsim.scenario.equipment import Array
 from pvsim.scenario.placement import array_path, as_built, placements
 from pvsim.scenario.plant import PlantSettings
 from pvsim.scenario.reliability import failure_key
@@ -64,6 +65,9 @@ def conflicts(plant: PlantSettings) -> Iterator[Invalid]:
                 stages |= {"charge_controller": built.charge_controller, "inverter": built.inverter}
             for key in (key for key, stage in stages.items() if stage and _loses(stage)):
                 fix = "give it efficiency: 100% and no standby, curve or cec; or use DC power, with side: dc"
+                if key == "inverter" and built.battery:
+                    # Making the battery's inverter lossless would be the wrong way out.
+                    fix = f"add {path}.inverter, which puts the array on the AC bus; or use DC power, with side: dc"
                 yield Invalid(f"has losses, which the AC hourly_power of {path} holds already", fix, key)
     if weather.from_power:
         yield from _needing_weather(plant)
@@ -99,6 +103,8 @@ def about_own_power(array: Array, power: OwnPower, weather: Weather, exposure: E
         notes.append("the module's degradation is taken off it from the second year")
     if again := [key for key in ("losses", "soiling") if np.any(getattr(array, key))]:
         warnings.append(f"the array's {' and '.join(again)} come on top of the losses that the file holds")
+    if array.converter and array.converter.efficiency < 1:
+        warnings.append("the converter's losses come on top. If the file holds them, give it efficiency: 100%")
     if array.tracker:
         notes.append("a stuck tracker loses the share of each hour's power that pvsim's own model gives")
     elif has_plane(array, weather):

@@ -8,7 +8,7 @@ from math import inf
 from pvsim.conditions.operating import OperatingConditions
 from pvsim.inputs.messages import counted, listed
 from pvsim.scenario.cec import cec_inverter
-from pvsim.scenario.equipment import PowerStage
+from pvsim.scenario.converters import PowerStage
 from pvsim.scenario.operation import SharedStore
 from pvsim.scenario.placement import array_path, as_built
 from pvsim.scenario.plant import PlantSettings

@@ -51,13 +51,14 @@ _ANY_ZONE = key_claims("weather", None, longitude=0.0)
 class Reader:
     """Reads for many variants of one scenario, and does only once what they have in common."""
 
-    def __init__(self) -> None:
+    def __init__(self, keep_months: bool = False) -> None:
+        self._keep_months = keep_months  # in resampling, even for a plant that has no monthly values itself
         self._kept: dict[tuple[Any, ...], Any] = {}
         self._recent = RecentSeries()
 
     def branch(self) -> Reader:
         """One that knows all that this does. What it works out besides goes when it goes."""
-        reader = Reader()
+        reader = Reader(self._keep_months)
         reader._kept, reader._recent = dict(self._kept), RecentSeries(self._recent)
         return reader
 
@@ -104,7 +105,7 @@ class Reader:
         years = max((each.years for each in powers), default=1)
         if read.years == 1 < years:
             read = self._once((read, years), partial(own_power.repeated, read, years))
-        keep_months = any(varies_by_month(array) for array in plant.arrays if array.copies)
+        keep_months = self._keep_months or any(varies_by_month(array) for array in plant.arrays if array.copies)
         weather, variability = weather_pool(read, plant.weather, plant.load, plant.seed, self._once, keep_months)
         if plant.weather.from_power:
             # With no light in the weather, each array's is taken from its own power.

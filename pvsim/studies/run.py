@@ -159,7 +159,7 @@ def _implied_defaults(settings: PlantSettings) -> Iterator[tuple[str, str]]:
         path = array_path(array, position)
         if array.losses is None:
             yield f"{path}.losses", f"{100 * array_losses(array):g}%"
-        if array.module.temperature_coefficient_per_k is None:
+        if array.module.temperature_coefficient_per_k is None and (array.tracker or not array.hourly_power):
             yield f"{path}.module.temperature_coefficient", f"{100 * temperature_coefficient_per_k(array):g} %/K"
         if array.tilt_deg is not None and array.azimuth_deg is None:
             yield f"{path}.azimuth", "towards the equator"

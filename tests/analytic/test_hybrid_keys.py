@@ -6,7 +6,7 @@ from pytest import approx
 import pvsim
 from pvsim.conditions.loading import hourly_loading
 from pvsim.scenario.battery import Battery
-from pvsim.scenario.equipment import Inverter
+from pvsim.scenario.converters import Inverter
 from pvsim.scenario.generators import Generator
 from pvsim.scenario.grid import Grid
 from pvsim.scenario.placement import placements

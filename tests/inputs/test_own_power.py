@@ -130,6 +130,7 @@ def test_what_is_taken_off_again_is_told():
     found = ready(own(side="ac"), {"losses": "10%", "inverter": {"power": "6 kW"}})
     assert energy_kwh(found) == approx(0.9 * power_kw().sum())
     assert says(found.warnings, "on top of the losses") and says(found.warnings, "clips a further")
+    assert says(ready(own(), {"converter": {"like": "optimiser"}}).warnings, "converter's losses come on top")
     assert says(ready(own(np.minimum(power_kw(), 7))).warnings, "it is clipped")
 
 
@@ -157,3 +158,20 @@ HOT = {"failure": {"mttf": "5 yr", "arrhenius": {"activation_energy": "0.5 eV"}}
 def test_what_cannot_be_right_is_refused(source, keys, top, said):
     with pytest.raises(pvsim.InputError, match=said):
         ready(source, keys, **top)
+
+
+def test_pvsysts_power_before_clipping_is_preferred():
+    table = pd.DataFrame({"EArray": np.minimum(power_kw(), 7), "EArrMPP": power_kw()}, HOURS)
+    assert energy_kwh(ready(own(data=table))) == approx(power_kw().sum())
+
+
+def test_a_batterys_inverter_is_not_to_be_made_lossless():
+    storage = {"battery": {"unit_capacity": "9 kWh"}, "load": {"constant": "1 kW"}}
+    storage["inverter"] = {"power": "9 kW", "efficiency": "95%"}
+    with pytest.raises(pvsim.InputError, match=r"add arrays\.field\.inverter"):
+        ready(own(side="ac"), **storage)
+    assert energy_kwh(ready(own(side="ac"), {"inverter": {"power": "9 kW"}}, **storage)) == approx(power_kw().sum())
+
+
+def test_no_temperature_coefficient_is_listed_where_none_is_used():
+    assert "temperature_coefficient" not in run(scenario(own())).tables["settings"].to_csv()

@@ -6,6 +6,7 @@ import numpy as np
 import pvlib
 import pytest
 from plants import STEADY_SUN, array, plant
+from pvlib.bifacial import ants2d
 from pytest import approx
 
 import pvsim
@@ -69,7 +70,7 @@ def test_the_front_agrees_with_infinite_sheds_at_any_height(weather, seed):
 
 @pytest.mark.parametrize(("tilt", "coverage"), [(10, 0.8), (25, 0.2), (40, 0.5), (90, 0.2), (None, 0.35)])
 def test_the_rear_agrees_with_pvlibs_model_of_ground_segments(weather, tilt, coverage):
-    ants2d = pytest.importorskip("pvlib.bifacial.ants2d")
+    """With many more segments, and each hour at its own tilt."""
     year = sun_of(weather)
     hours = np.flatnonzero(year.zenith_deg < 80)[::37]
     sun = Sun(year.zenith_deg[hours], year.azimuth_deg[hours], year.dni_extra[hours])
@@ -83,7 +84,8 @@ def test_the_rear_agrees_with_pvlibs_model_of_ground_segments(weather, tilt, cov
         turn, axis, sun.zenith_deg, sun.azimuth_deg, coverage, 0.25 + np.sin(np.radians(steepest)) / 2, 1 / coverage,
         ghi, dhi, dni, 0.5, model="isotropic", ground_segments=100, max_rows=30,
     )  # fmt: skip
-    assert rear.total == approx(0.98 * np.ravel(theirs["poa_back"]), rel=0.03, abs=1)
+    assert rear.ground == approx(0.98 * np.ravel(theirs["poa_back_ground_diffuse"]), rel=0.03, abs=1)
+    assert rear.beam == approx(0.98 * np.ravel(theirs["poa_back_direct"]), abs=0.01)
 
 
 def test_the_shadow_of_a_wall():
@@ -202,7 +204,7 @@ def test_days_kept_within_their_month_stay_equally_likely():
 def test_cases_that_differ_in_a_key_do_not_share_an_exposure(weather):
     changes = [
         {}, {"ground_coverage": 0.6}, {"module": BIFACIAL}, {"soiling": 0.1}, {"soiling": [0.1] * 11 + [0]},
-        {"albedo": [0.2] * 11 + [0.7]}, {"tracker": {"axis_tilt": 10}}, {"mounting": "ventilated_roof"},
+        {"albedo": [0.2] * 11 + [0.7]}, {"tracker": {"axis_tilt": 10}}, {"temperature_model": "pvwatts"},
     ]  # fmt: skip
     reader, fields = Reader(), [field(**{"tracker": {}} | keys) for keys in changes]
     found = [reader.exposure(each, weather).power_per_unit.sum() for each in fields]
@@ -219,7 +221,39 @@ def test_a_module_by_name():
     assert any("overrules" in each for each in prepared(tilt=20, module=named["module"]).warnings)
 
 
-def test_the_ventilated_roof_is_as_warm_as_that_of_pvwatts_v8(weather):
+def test_a_roof_can_be_as_warm_as_that_of_pvwatts_v8(weather):
     """33.7 °C, weighted by irradiance, from NREL-PySAM 7.1.1."""
-    found = exposure(field(tilt=20, mounting="ventilated_roof"), weather)
+    found = exposure(field(tilt=20, mounting="roof", temperature_model="pvwatts"), weather)
     assert np.average(found.temp_cell, weights=found.poa_global) == approx(33.7, abs=0.5)
+
+
+@pytest.mark.parametrize("model", ["sandia", "pvwatts"])
+def test_a_roof_is_hotter_than_an_open_rack(weather, model):
+    rack, roof = (
+        exposure(field(tilt=20, mounting=each, temperature_model=model), weather) for each in ("open_rack", "roof")
+    )
+    assert (roof.temp_cell > rack.temp_cell)[rack.poa_global > 1].all()
+
+
+@pytest.mark.parametrize("azimuth", [0, 90])
+def test_a_fence_with_equal_faces_is_the_same_turned_round(weather, azimuth):
+    keys = {"tilt": 90, "ground_coverage": "20%", "module": PVWATTS | {"bifaciality": "100%"}}
+    one, other = (
+        exposure(field(azimuth=each, **keys), weather).power_per_unit.reshape(365, 2, 12).sum(axis=(0, 2))
+        for each in (azimuth, azimuth + 180)
+    )
+    assert one == approx(other, rel=0.02)  # the racking shades 2% of the rear
+
+
+def test_an_axis_tilted_south_by_default_is_doubted_south_of_the_equator():
+    darwin = {"latitude": -12, "longitude": 131, "monthly": {"ghi": 5, "temp_air": 25}}
+    for keys, is_doubted in (({}, True), ({"axis_azimuth": 0}, False)):
+        scenario = plant(array(tracker={"axis_tilt": 20} | keys), weather=darwin)
+        assert ("Set axis_azimuth: 0" in str(prepare(pvsim.load_scenario(scenario)).warnings)) == is_doubted
+
+
+def test_cases_meet_the_same_days_though_only_one_has_monthly_soiling():
+    variants = {"by month": {"arrays.field.soiling": [0.02] * 11 + [0.02 + 1e-9]}}
+    scenario = plant(array(tilt=30, soiling=0.02), weather=GREENSBORO | {"resample": "blocks"}, variants=variants)
+    differences = pvsim.compare(scenario, replications=3, workers=1).tables["differences"].set_index("metric")
+    assert differences.loc["energy_kwh_per_year", "mean"] == approx(0, abs=1e-5)

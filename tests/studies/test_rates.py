@@ -132,7 +132,7 @@ def test_every_kind_of_component_takes_a_parts_list():
 
 def test_variants_share_the_pool_and_its_transposition(monkeypatch):
     calls = []
-    for module, name in [(reading, "read_weather"), (reading, "exposure")]:
+    for module, name in [(reading, "read_weather"), (reading, "lossless_exposure")]:
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *given, real=real, name=name: calls.append(name) or real(*given))
     base = load_scenario(PLANT, {**MIAMI, "weather.scenarios": {"spread": "20%", "generate": 10, "keep": 2}})
@@ -144,10 +144,10 @@ def test_variants_share_the_pool_and_its_transposition(monkeypatch):
         {"weather.adjust.relative_humidity_scale": 0.5},
     ]
     pools = [reader.conditions(base.with_changes(each))[0].weather for each in variants]
-    assert calls == ["read_weather", "exposure"]
-    assert pools[0] is pools[1] and pools[0].ghi is pools[3].ghi
+    assert calls == ["read_weather", "lossless_exposure"]
+    assert all(each.ghi is pools[0].ghi for each in pools)
     brighter = reader.conditions(base.with_changes({"weather.adjust.irradiance_scale": 2}))[0]
-    assert calls[2:] == ["exposure"] and np.array_equal(brighter.weather.ghi, 2 * pools[0].ghi)
+    assert calls[2:] == ["lossless_exposure"] and np.array_equal(brighter.weather.ghi, 2 * pools[0].ghi)
 
 
 def fides(**keys):

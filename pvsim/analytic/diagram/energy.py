@@ -16,7 +16,7 @@ from pvsim.analytic.diagram.flows import Flow, bernoulli, certain, limited, plus
 from pvsim.analytic.diagram.units import NEVER_FAILS, Unit
 from pvsim.conditions.conversion import losses_of
 from pvsim.conditions.operating import OperatingConditions
-from pvsim.scenario.equipment import Inverter, PowerStage
+from pvsim.scenario.converters import Inverter, PowerStage
 from pvsim.scenario.placement import Placement, array_path
 from pvsim.year import HOURS_PER_YEAR
 

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from pvsim.analytic.diagram.modes import Omission, detection_of
 from pvsim.climate.variability import Variability
+from pvsim.scenario.converters import PowerStage
 from pvsim.scenario.distributions import DrawnShare
-from pvsim.scenario.equipment import Module, PowerStage
+from pvsim.scenario.equipment import Module
 from pvsim.scenario.operation import DEFAULT_TRADE, Maintenance
 from pvsim.scenario.placement import Placement, array_path
 from pvsim.scenario.plant import PlantSettings

@@ -19,9 +19,8 @@ from pvsim.inputs.hourly import Weather
 from pvsim.scenario.analytic.common import names_of
 from pvsim.scenario.analytic.multistate import MultistateModel
 from pvsim.scenario.document import Document
-from pvsim.scenario.equipment import MAX_COUNT
 from pvsim.scenario.sources import WeatherSource
-from pvsim.scenario.units import Invalid
+from pvsim.scenario.units import MAX_COUNT, Invalid
 
 CURVE_POINTS = 101
 WIDE_BOUND = 0.005

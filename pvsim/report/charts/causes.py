@@ -17,7 +17,7 @@ from pvsim.scenario.checks import SUN_AND_STORAGE
 from pvsim.scenario.placement import BUILT_IN_KINDS
 from pvsim.scenario.reliability import START_MODE
 
-_STEPS = {"sunlight": "Sunlight at rated power", "module_losses": "Heat, reflection, soiling"}
+_STEPS = {"sunlight": "Sunlight at rated power", "module_losses": "Shade, heat, other losses"}
 _COSTS = {"call_outs": "Call-outs", "spares_holding": "Holding spares", "fixed": "Fixed costs"}
 _BALANCE = (
     ("Delivered by PV and battery", ENERGY, 1, draw.ORANGE),

@@ -8,8 +8,7 @@ from pydantic import Field, model_validator
 
 from pvsim.scenario.analytic.common import MAX_LISTED, Model, Several, Target
 from pvsim.scenario.block import setting
-from pvsim.scenario.equipment import MAX_COUNT
-from pvsim.scenario.units import Invalid, Period, Rate, Whole
+from pvsim.scenario.units import MAX_COUNT, Invalid, Period, Rate, Whole
 
 Count = Annotated[Whole, Field(ge=1, le=MAX_COUNT)]
 

@@ -10,8 +10,7 @@ from pydantic import field_validator, model_validator
 from pvsim.errors import suggest
 from pvsim.scenario.analytic.common import MAX_LISTED, Model, Several, refuse_twins
 from pvsim.scenario.block import Block, Name, setting
-from pvsim.scenario.equipment import MAX_COUNT
-from pvsim.scenario.units import HOURS, Duration, Invalid, MoneyPerHour, Number, Rate, Whole
+from pvsim.scenario.units import HOURS, MAX_COUNT, Duration, Invalid, MoneyPerHour, Number, Rate, Whole
 
 MAX_STATES = 2_000_000
 MAX_SPARE_UNITS = 500

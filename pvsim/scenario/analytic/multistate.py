@@ -12,9 +12,8 @@ from pydantic import Field, model_validator
 from pvsim.errors import suggest
 from pvsim.scenario.analytic.common import MAX_LISTED, Model, Several, Target, names_of, refuse_twins
 from pvsim.scenario.block import Block, Name, setting
-from pvsim.scenario.equipment import MAX_COUNT
 from pvsim.scenario.sources import WeatherSource
-from pvsim.scenario.units import Invalid, Irradiance, Number, Power, Rating, Share, Whole
+from pvsim.scenario.units import MAX_COUNT, Invalid, Irradiance, Number, Power, Rating, Share, Whole
 
 MAX_MODULES = 2_000_000
 MAX_JOINED_GROUPS = 10

@@ -12,8 +12,9 @@ from pvsim.errors import InputError, Problem, input_error, suggest
 from pvsim.files import bundled
 from pvsim.scenario.battery import Battery
 from pvsim.scenario.block import Anything, Block, Format, setting
+from pvsim.scenario.converters import ChargeController, Converter, Inverter
 from pvsim.scenario.document import Document, KeyPath, open_document, value_at
-from pvsim.scenario.equipment import ArrayPart, ChargeController, Converter, Inverter, Module
+from pvsim.scenario.equipment import ArrayPart, Module
 from pvsim.scenario.generators import Generator
 from pvsim.scenario.grid import Grid
 from pvsim.scenario.library.merging import leaves, merged, paths_in, without_paths

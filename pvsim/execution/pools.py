@@ -14,6 +14,7 @@ import cloudpickle
 
 from pvsim.errors import RunError, input_error
 from pvsim.execution import worker
+from pvsim.simulation.flow import compile_kernel
 from pvsim.simulation.model import Plant
 from pvsim.version import __version__
 
@@ -47,6 +48,7 @@ class LocalPool:
 
     def submit(self, plant: Plant, work: worker.Work, replications: range) -> Any:
         if self._loaded != (plant, work):
+            compile_kernel(plant)  # a later case may need another form than the first, which each worker would compile
             self._plant, self._loaded = _pack(plant, work), (plant, work)
         if self._executor is None:
             import loky  # slow to import

@@ -111,6 +111,12 @@ class EnergyFlow:
         return float(self.state.now[0][name])
 
 
+def compile_kernel(plant: Plant) -> None:
+    """Have the form of the kernel that this plant needs in the cache, where other processes will find it."""
+    one_day = Days(np.zeros(1, np.int64), np.ones(1), np.ones(1))
+    EnergyFlow(plant, one_day, rec.NO_TALLY).advance(NO_CHANGES, 0.0)
+
+
 def clear_limits(state: State) -> None:
     state.now["fuel_limit_l"] = rec.NOT_SET
     state.battery["wear_limit"] = state.sets["running_limit_h"] = state.sets["start_limit"] = np.inf

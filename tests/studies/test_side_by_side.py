@@ -1,5 +1,7 @@
 """Many cases at once, in rounds, and a function that follows a study."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from plants import array, plant
@@ -9,8 +11,10 @@ from pvsim.execution.checkpoints import Checkpoints
 from pvsim.execution.pools import LocalPool
 from pvsim.execution.runner import Runner
 from pvsim.results.folder import writing_to
+from pvsim.simulation import flow
 from pvsim.studies import cases
 from pvsim.studies.cases import Experiment, changed_case, grid_cases
+from pvsim.studies.prepare import prepare
 
 EENS = "eens_kwh_per_year"
 PART = {"failure": {"rate": "3/yr"}, "repair": {"mean": "2 d"}}
@@ -43,6 +47,14 @@ def test_cases_are_under_way_together_and_give_what_one_worker_does(monkeypatch)
     assert pvsim.sweep(SCENARIO, VARY, replications=2, workers=2).summary == expected.summary
     assert "survey_of" in {getattr(work, "__name__", "") for _, work, _ in sent}
     assert len(next(filter(None, at_first_wait))) >= 3
+
+
+def test_the_kernel_that_a_case_needs_is_compiled_before_it_goes_to_a_worker(monkeypatch):
+    calls, pool = counting(monkeypatch, flow, "advance"), LocalPool(2)
+    pool._executor = SimpleNamespace(submit=lambda *job: [arguments[-1] for arguments in calls])
+    plain, with_rule = (prepare(pvsim.load_scenario(SCENARIO, {"load.critical": each})).plant for each in (None, "40%"))
+    assert pool.submit(plain, print, range(1)) == [None]
+    assert pool.submit(with_rule, print, range(1)) == [None, True]
 
 
 def test_a_case_is_prepared_once_while_there_is_room(monkeypatch):

@@ -29,7 +29,7 @@ from pvsim.simulation.lifetime import simulate
 from pvsim.simulation.outcome import simulate_batch
 from pvsim.studies.prepare import prepare
 
-ROUNDS = 11
+ROUNDS = 7
 Work = tuple[Callable[[], object], int]  # what to time, and how many lifetimes it is
 Ratio = tuple[str, np.ndarray | float, str]  # its title, its value in each round, and its aim
 

@@ -101,6 +101,8 @@ def print_heading(results: "Results", leading: Sequence[str] = ()) -> None:
     if leading:
         say(" ".join(leading))
     size = f"{summary['replications']:,} lifetimes of {summary['years']} years"
+    if "search" in summary and summary["search"]["tried_in_full"] < summary["search"]["tried"]:
+        size = f"Up to {size}"
     say(f"{size}, seed {summary['seed']}. ± is one standard error.")
     for line in about_error(summary):
         say(line)

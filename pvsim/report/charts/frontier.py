@@ -13,7 +13,7 @@ from pvsim.floats import Floats
 from pvsim.report.blocks import Chart
 from pvsim.report.charts import figures as draw
 from pvsim.report.charts.cases import about_whiskers, estimates_of
-from pvsim.report.labels import shortened
+from pvsim.report.labels import listed, shortened
 from pvsim.results.estimates import Estimate
 from pvsim.results.metrics import ALL_METRICS, NET_PRESENT_COST
 from pvsim.results.wording import design_text, exact_text, metric_text, scale_of, short_heading
@@ -53,7 +53,7 @@ class _Scale:
         if not self.is_logarithmic:
             return draw.axis(title, zeroline=False)
         powers = range(math.floor(math.log10(self._knee)), math.ceil(math.log10(self._worst)) + 1)
-        steps = [step * 10.0**power for power in powers for step in ((1, 2, 5) if len(powers) < 5 else (1,))]
+        steps = [step * 10.0**power for power in powers for step in ((1, 2, 5) if len(powers) < 7 else (1,))]
         shortfalls = [0.0, *(each for each in steps if each >= 0.9 * self._knee)]
         values = [1 - each for each in shortfalls if each <= 1] if self._is_floor else shortfalls
         texts = [f"{value * self._factor:,.10g}" for value in values]
@@ -81,7 +81,7 @@ def _label_texts(cases: Sequence[Summary], paths: Sequence[str]) -> tuple[list[s
         texts = [shortened(", ".join(map(value_text, case["values"].values())), 20) for case in cases]
         return texts, ", ".join(paths)
     texts = [", ".join(f"{exact_text(case['design'][key], 3)} {_UNITS[key]}" for key in sizes) for case in cases]
-    return texts, "the size of " + ", ".join(key.partition("_")[0].replace("pv", "PV") for key in sizes)
+    return texts, "the size of the " + listed([key.partition("_")[0].replace("pv", "PV") for key in sizes])
 
 
 def frontier(summary: Summary) -> Chart:
@@ -117,7 +117,7 @@ def frontier(summary: Summary) -> Chart:
         ring = {"symbol": "circle-open", "size": 20, "color": draw.RED, "line": {"width": 2}}
         traces.append(points("Chosen", chosen, True, mode="markers", marker=ring))
 
-    named = [*chosen, *on, *([] if is_crowded else off)]
+    named = [*chosen, *on]
     places = np.array([[_cost(case), scale.height(case["metrics"][metric]["mean"])] for case in named])
     texts, meaning = _label_texts(named, summary["paths"])
     # Beyond the frontier there are no cases, so a label is free to stand there.
@@ -138,9 +138,9 @@ def frontier(summary: Summary) -> Chart:
     )
     caption = [
         f"No cheaper case{' that was tried' * is_searched} is as reliable as one on the frontier.",
-        "The scale is logarithmic in what is lost, down to a loss that is nearly none." * scale.is_logarithmic,
+        "The scale is logarithmic in what is lost, except next to no loss." * scale.is_logarithmic,
         about_whiskers(cases, metric),
         f"Labels give {meaning}.",
-        draw.first_of(len(cases), len(summary["cases"]), "nearest in cost to the choice").strip(),
+        draw.first_of(len(cases), len(summary["cases"]), "closest in cost").strip(),
     ]
     return Chart("frontier", "Reliability against cost", " ".join(filter(None, caption)), figure, ["cases"])

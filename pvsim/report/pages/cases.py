@@ -182,15 +182,15 @@ def _case_table(
         (
             *([value_text(case["values"][path]) for path in paths] or [case["name"]]),
             *marks[position : position + 1],
+            *([f"{case['replications']:,}"] if has_counts else []),
             *(figure_text(case["metrics"][name], ALL_METRICS[name].unit, None) for name in names),
             *(exact_text(case["design"][key]) for key in sizes),
-            *([f"{case['replications']:,}"] if has_counts else []),
         )
         for position, case in enumerate(cases)
     ]
     labels = [*paths, ""] if marks else ["Case"]
-    header = (*labels, *(short_heading(name, summary["currency"]) for name in names))
-    header += (*(_SIZES[key] for key in sizes), *["Lifetimes"] * has_counts)
+    header = (*labels, *["Lifetimes"] * has_counts, *(short_heading(name, summary["currency"]) for name in names))
+    header += tuple(_SIZES[key] for key in sizes)
     return Table(title, header, rows, len(labels), caption, source="cases")
 
 

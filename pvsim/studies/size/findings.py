@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +18,7 @@ from pvsim.studies.cases import Experiment, case_table
 from pvsim.studies.draws import plan
 from pvsim.studies.rare_failures import some_of
 from pvsim.studies.size.designs import Designs
-from pvsim.studies.size.space import Point
+from pvsim.studies.size.space import Point, moved
 from pvsim.studies.size.target import Judged
 
 _SURE_ENOUGH = 0.9
@@ -90,6 +90,11 @@ def _warnings(outcome: Outcome, experiment: Experiment) -> list[str]:
             for axis, at in zip(designs.space.axes, chosen, strict=True)
             if axis.is_open_end(at)
         ]
+    warnings += [
+        f"{path} changes a size but no capital cost, which is that of one unit, so a larger size comes free. "
+        "Vary the number of units, or list whole blocks, each with its size and capital_cost."
+        for path in _unpriced_sizes(outcome)
+    ]
     if designs.invalid:
         first = next(iter(designs.invalid.values()))[0]
         warnings.append(
@@ -102,6 +107,17 @@ def _warnings(outcome: Outcome, experiment: Experiment) -> list[str]:
             "Narrow the ranges about its best design, or vary fewer paths, and run it again."
         )
     return warnings
+
+
+def _unpriced_sizes(outcome: Outcome) -> Iterator[str]:
+    """The paths along which designs that are otherwise alike differ in their ratings, and never in capital cost."""
+    for place, axis in enumerate(outcome.designs.space.axes):
+        lines: dict[Point, list[Judged]] = {}
+        for point, each in outcome.raced.items():
+            lines.setdefault(moved(point, place, 0), []).append(each)
+        resized = [(one, each) for one, *others in lines.values() for each in others if each.ratings != one.ratings]
+        if resized and all(one.capital_cost == other.capital_cost for one, other in resized):
+            yield axis.path
 
 
 def _search(outcome: Outcome, replications: int) -> dict[str, Any]:
@@ -121,8 +137,8 @@ def _search(outcome: Outcome, replications: int) -> dict[str, Any]:
         told.append(f"To find where to start, {outcome.screened:,} were screened as plants that never fail.")
     if in_full < tried:
         told.append(
-            f"All {replications:,} lifetimes went to {in_full:,}; the rest were dropped after fewer, as clearly dearer "
-            "or short of the target, and so have wider errors."
+            f"The race ran {in_full:,} of the {tried:,} for all {replications:,} lifetimes. It dropped the rest "
+            "sooner, as clearly dearer or short of the target, so their errors are wider."
         )
     told.append(f"The study took {total:,} lifetimes.")
     return {

@@ -69,7 +69,7 @@ class Race:
 
     @property
     def leader(self) -> Point:
-        return min(self.samples, key=self.standing)
+        return min(self.samples, key=lambda point: (self.standing(point), point))
 
     def run(self, entrants: Iterable[Point] = ()) -> Point:
         """Until the leader has all its lifetimes, and so has every design that is not clearly behind it."""

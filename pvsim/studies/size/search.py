@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, ndtr
 
 from pvsim.floats import Floats
+from pvsim.studies.size.outlook import Outlook
 from pvsim.studies.size.race import Race
 from pvsim.studies.size.space import Point, Points, Space, as_points
-from pvsim.studies.size.surrogate import Surrogate
 
 _EACH_ROUND = 4  # designs from each of the two views: of the whole space, and of the leader's surroundings
 _NEARBY = 10  # designs for each axis, that make up those surroundings
-_CANDIDATES, _SHORTLIST, _DRAWS, _MOST_INVALID = 600, 120, 200, 40
+_CANDIDATES, _SHORTLIST, _MOST_INVALID = 600, 120, 40
 _MOST_DETOURS = 20
+_OTHER_LIMITS, _FRONTIER_ROUNDS = (0.25, 0.5, 2.0, 4.0), 2
 _PROGRESS = 0.001  # a lesser share of the cost is no reason to go on
-_FLOOR = 0.3  # of the limit, added to a shortfall so that one of zero has a logarithm
 
 
 class Search:
@@ -53,6 +51,19 @@ class Search:
         self.has_settled = idle > patience
         return leader
 
+    def trace_frontier(self) -> None:
+        """Try a few designs for stricter and looser targets, to show what reliability costs."""
+        race = self._race
+        for _ in range(_FRONTIER_ROUNDS if race.limit > 0 and race.meets(race.leader) else 0):
+            points, expected = self._known(race.leader)
+            costs, shortfalls = expected[:, :, 0].T
+            proposed = []
+            for limit in race.limit * np.array(_OTHER_LIMITS):
+                if (within := shortfalls <= limit).any():
+                    best = np.where(within, costs, np.inf).argmin()
+                    proposed += self._best_near(tuple(points[best]), points, expected, limit, float(costs[best]))
+            race.run(self._new(proposed))
+
     def _new(self, points: Sequence[Point]) -> list[Point]:
         new = [point for point in as_points(points) if point not in self._race.samples and self._allows(point)]
         return new[: max(self._most - len(self._race.samples), 0)]
@@ -64,18 +75,28 @@ class Search:
 
     def _propose(self, leader: Point, with_detours: bool) -> list[Point]:
         race, space = self._race, self._space
-        points = np.array(list(race.samples))
-        expected = np.array([race.expected(point, leader) for point in race.samples])
-        nearest = self._distances(np.array([leader]), points)[0].argsort(kind="stable")
-        near = nearest[: _NEARBY * (len(space.axes) + 1)]
-        whole = _Outlook(space, points, expected, race, leader)
-        nearby = _Outlook(space, points[near], expected[near], race, leader)
+        points, expected = self._known(leader)
+        to_beat = race.samples[leader].cost.mean if race.meets(leader) else None
+        chosen = self._best_near(leader, points, expected, race.limit, to_beat)
+        whole = Outlook(space, points, expected, race.limit, to_beat)
         anywhere = self._generator.integers(space.shape, size=(_CANDIDATES, len(space.axes)))
-        chosen = self._best(nearby, np.array([leader]), points[near].std(axis=0), [])
         chosen += self._best(whole, np.vstack([points, anywhere]), np.array(space.shape) / 3, chosen)
         return chosen + (self._detours(whole, leader) if with_detours else [])
 
-    def _detours(self, outlook: _Outlook, leader: Point) -> list[Point]:
+    def _known(self, leader: Point) -> tuple[Points, Floats]:
+        """The designs in the race, and what is expected of each."""
+        samples = self._race.samples
+        return np.array(list(samples)), np.array([self._race.expected(point, leader) for point in samples])
+
+    def _best_near(
+        self, centre: Point, points: Points, expected: Floats, limit: float, to_beat: float | None
+    ) -> list[Point]:
+        nearest = self._distances(np.array([centre]), points)[0].argsort(kind="stable")
+        near = nearest[: _NEARBY * (len(self._space.axes) + 1)]
+        outlook = Outlook(self._space, points[near], expected[near], limit, to_beat)
+        return self._best(outlook, np.array([centre]), points[near].std(axis=0), [])
+
+    def _detours(self, outlook: Outlook, leader: Point) -> list[Point]:
         """For each neighbour of the leader, the best design that shares its change, however little that promises.
 
         They test surrogates that are surer than they should be, as beside a kink or of a make that was seldom tried.
@@ -87,7 +108,7 @@ class Search:
             found += islice(filter(self._allows, shortlist[:_EACH_ROUND]), 1)
         return found
 
-    def _best(self, outlook: _Outlook, centres: Points, reach: Floats, taken: list[Point]) -> list[Point]:
+    def _best(self, outlook: Outlook, centres: Points, reach: Floats, taken: list[Point]) -> list[Point]:
         """The few designs that together promise the greatest gain, by draws from the surrogates."""
         candidates = self._shortlist(outlook, centres, reach, taken)
         if not candidates:
@@ -107,7 +128,7 @@ class Search:
         return chosen
 
     def _shortlist(
-        self, outlook: _Outlook, centres: Points, reach: Floats, taken: list[Point], held: ArrayLike = False
+        self, outlook: Outlook, centres: Points, reach: Floats, taken: list[Point], held: ArrayLike = False
     ) -> list[Point]:
         """Random designs, and then twice more about the best of them. The most promising comes first.
 
@@ -141,49 +162,3 @@ class Search:
             gaps = own[:, None] - other
             squares += (gaps != 0) / 9 if axis.numbers is None else (gaps / len(axis.values)) ** 2
         return squares
-
-
-class _Outlook:
-    """What surrogates of the cost and the shortfall expect a design to gain over the leader.
-
-    While no design is within the limit, the gain is in the shortfall.
-    """
-
-    def __init__(self, space: Space, points: Points, expected: Floats, race: Race, leader: Point) -> None:
-        (costs, cost_errors), (shortfalls, errors) = expected.transpose(1, 2, 0)
-        shortfalls = shortfalls.clip(0.0)
-        loses = shortfalls > 0
-        # Where the limit is far below any loss that was seen, the least losses set the scale.
-        floor = max(_FLOOR * race.limit, np.quantile(shortfalls[loses], 0.1) if loses.any() else 0.0) or 1.0
-        logs, errors = np.log(shortfalls + floor), errors / (shortfalls + floor)
-        if len(space.axes) + 2 < loses.sum() < len(points):
-            # No loss is a plateau, which hides where losses begin. Carrying their slope on below zero shows it.
-            carried_on = Surrogate(space, points[loses], logs[loses], errors[loses]).predict(points)[0]
-            logs = np.where(loses, logs, np.minimum(carried_on, logs))
-        self._shortfall = Surrogate(space, points, logs, errors)
-        self._cost = Surrogate(space, points, costs, cost_errors) if race.meets(leader) else None
-        self._limit = math.log(max(race.limit, 0.0) + floor)
-        self._to_beat = race.samples[leader].cost.mean if self._cost else max(float(logs.min()), self._limit)
-
-    def log_promise(self, points: Points) -> Floats:
-        """The logarithm of the expected gain."""
-        shortfall, doubt = self._shortfall.predict(points)
-        if self._cost is None:
-            return _log_expected_gain(self._to_beat - shortfall, doubt)
-        cost, cost_doubt = self._cost.predict(points)
-        return _log_expected_gain(self._to_beat - cost, cost_doubt) + log_ndtr((self._limit - shortfall) / doubt)
-
-    def gains(self, points: Points, generator: np.random.Generator) -> Floats:
-        """As [draw, point]."""
-        shortfalls = self._shortfall.draw(points, _DRAWS, generator)
-        if self._cost is None:
-            return (self._to_beat - shortfalls).clip(0.0)
-        return (self._to_beat - self._cost.draw(points, _DRAWS, generator)).clip(0.0) * (shortfalls <= self._limit)
-
-
-def _log_expected_gain(mean: Floats, spread: Floats) -> Floats:
-    """Of the part above zero of a normal variable. Far below zero, the tail is carried on so as to keep the order."""
-    score = mean / spread
-    near = score.clip(-6.0)
-    gain = near * ndtr(near) + np.exp(-(near**2) / 2) / math.sqrt(2 * math.pi)
-    return np.log(spread * gain) - (score**2 - near**2) / 2

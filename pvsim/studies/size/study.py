@@ -57,6 +57,7 @@ def size(base: Scenario, runner: Runner) -> Results:
         trials.planned = full * _USUAL_DESIGNS_IN_FULL
         search = Search(space, race, partial(designs.admit, experiment), _MOST_DESIGNS, designs.generator)
         search.run(entrants)
+        search.trace_frontier()
     else:
         trials.planned = min(first * space.count + full, full * space.count)
         race.run(entrants)

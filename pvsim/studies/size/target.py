@@ -60,6 +60,10 @@ class Judged:
         return self.tried.metrics[NET_PRESENT_COST].mean
 
     @property
+    def capital_cost(self) -> float:
+        return self.tried.metrics["capital_cost"].mean
+
+    @property
     def lifetimes(self) -> int:
         return self.tried.figures.count
 

@@ -1,0 +1,108 @@
+"""The race and the search on made-up figures, whose best design is known."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from benchmarks import search_surfaces
+from pvsim.results.metrics import EENS
+from pvsim.studies.size.race import Figure, Race, Sample
+from pvsim.studies.size.search import Search
+from pvsim.studies.size.space import Space
+from pvsim.studies.size.study import _confirm
+from pvsim.studies.size.surrogate import Surrogate
+from pvsim.studies.size.target import Target
+
+FULL = 40
+
+
+def race_of(lifetimes, limit):
+    """`lifetimes` holds each design's costs and shortfalls."""
+    full = {point: np.array([np.resize(each, FULL) for each in both], float) for point, both in lifetimes.items()}
+
+    def simulate(wanted):
+        return [Sample(*(Figure(row.mean(), row) for row in full[point][:, :count])) for point, count in wanted]
+
+    return Race(simulate, limit, 3, FULL)
+
+
+def test_the_race_chooses_as_the_grid_does_with_far_fewer_lifetimes():
+    same, used = 0, 0
+    for seed in range(100):
+        random = np.random.default_rng(seed)
+        shared = random.exponential(size=(2, FULL))
+        lifetimes = {}
+        for size in range(20):
+            luck = shared + 0.3 * random.exponential(size=(2, FULL))
+            lifetimes[size,] = (100 + 10 * size + 8 * luck[0], 0.75**size * (1 + 0.3 * luck[1]))
+        race = race_of(lifetimes, 0.11)
+        of_grid = min((cost.mean(), point) for point, (cost, lost) in lifetimes.items() if lost.mean() <= 0.11)[1]
+        same, used = same + (race.run(lifetimes) == of_grid), used + race.lifetimes
+    assert same >= 95
+    assert used < 100 * 20 * FULL / 4
+
+
+def test_a_spare_that_pays_only_in_later_lifetimes_is_not_dropped():
+    without = np.where(np.arange(FULL) % 10 == 9, 1100, 100)  # a mean of 200, and of 100 in the first nine
+    lifetimes = {(0,): (without, 0), (1,): (150, 0)}
+    assert race_of(lifetimes, 1).run(lifetimes) == (1,)
+
+
+def test_a_dropped_design_comes_back_when_the_leader_is_barred():
+    lifetimes = {(0,): (100, 5), (1,): (200, 0), (2,): (300, 0)}
+    race = race_of(lifetimes, 1)
+    assert race.run(lifetimes) == (1,)
+    assert [sample.lifetimes for sample in race.samples.values()] == [3, FULL, 3]
+    race.barred.add((1,))
+    assert race.run() == (2,)
+    assert race.samples[2,].lifetimes == FULL
+
+
+@pytest.mark.parametrize("kind", [search_surfaces.valley, search_surfaces.hybrid, search_surfaces.makes])
+def test_the_search_comes_within_one_percent_of_100_000_designs(kind):
+    found = search_surfaces.try_search(kind, seed=0, replications=16)
+    assert -1e-9 < found.excess < 0.01
+    assert found.lifetimes < 200 * 16
+
+
+def test_a_search_says_when_it_was_cut_short():
+    space = Space({"a": range(100), "b": range(100)})
+    race = race_of({(a, b): (a + b, 1 / (1 + a * b)) for a in range(100) for b in range(100)}, 0.002)
+    search = Search(space, race, lambda point: True, 12, np.random.default_rng(0))
+    search.run(space.corners())
+    assert (len(race.samples), search.has_settled) == (12, False)
+
+
+def test_the_surrogate_predicts_a_smooth_surface_within_its_doubt():
+    space, random = Space({"size": range(50), "make": ["a", "b", "c"]}), np.random.default_rng(0)
+    points = random.permutation(space.every_point())
+    values = np.sqrt(points[:, 0] + 1) + np.array([0, 3, 1])[points[:, 1]]
+    mean, doubt = Surrogate(space, points[:30], values[:30], np.zeros(30)).predict(points[30:])
+    assert np.std(mean - values[30:]) < 0.02 * values.std()
+    assert (np.abs(mean - values[30:]) < 3 * doubt).mean() > 0.9
+
+
+def test_after_a_miss_a_search_moves_clear_of_the_target():
+    """Fresh lifetimes lose a tenth more, which the next five designs of so fine a lattice would not make up."""
+    space, target = Space({"size": range(3000)}), Target(EENS, 1.0)
+    race = race_of({(size,): (size, 2000 / (1 + size)) for size in range(3000)}, 1.0)
+    search = Search(space, race, lambda point: True, 380, np.random.default_rng(0))
+    assert search.run(space.corners()) == pytest.approx((1999,), abs=3)
+
+    def judged(point, luck=1.0):
+        return SimpleNamespace(margin=1 - luck * race.samples[point].shortfall.mean)
+
+    trials = SimpleNamespace(judged=_Lookup(judged), confirm=lambda point, first: judged(point, 1.1))
+    *missed, ((size,), held) = _confirm(race, search, trials, target).items()
+    assert missed
+    assert held.margin >= 0
+    assert size < 2400
+
+
+class _Lookup:
+    def __init__(self, find):
+        self._find = find
+
+    def __getitem__(self, point):
+        return self._find(point)

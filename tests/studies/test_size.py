@@ -1,0 +1,140 @@
+"""`size` on spaces that are too large to list, and what it tells of them."""
+
+import itertools
+
+import pytest
+from plants import array, half_day_sun, plant
+
+import pvsim
+from pvsim.scenario.document import open_document
+from pvsim.studies.check import check
+from pvsim.studies.prepare import prepare
+from pvsim.studies.size.screen import never_failing
+from pvsim.studies.size.space import Space
+
+PV, BATTERY, SPARES = "arrays.field.strings", "battery.strings", "inverter.spares.stock"
+WIDE = {PV: "1..60", BATTERY: "1..60"}
+
+
+def night_load(**keys):
+    """The night takes 12 kWh, and 2 kW of PV serve the day and put that back."""
+    field = array(strings=2, module={"power": "0.1 kW", "capital_cost": 70})
+    battery = {"unit_capacity": "0.5 kWh", "capital_cost": 100}
+    settings = {"weather": half_day_sun(), "load": {"constant": "1 kW"}, "battery": battery, "replications": 2}
+    return plant(field, **settings | keys)
+
+
+def failing(**keys):
+    """Without a spare, the inverter is down a quarter of the time."""
+    spares = {"lead_time": "30 d", "unit_cost": 50}
+    inverter = {"power": "2 kW", "efficiency": "100%", "failure": {"rate": "4/yr"}, "repair": "2 h", "spares": spares}
+    return night_load(inverter=inverter, replications=8, **keys)
+
+
+def size(scenario, vary, **options):
+    return pvsim.size(scenario, vary, **{"workers": 1} | options)
+
+
+def test_a_search_finds_the_design_that_just_carries_the_night_and_says_what_it_left():
+    results = size(night_load(), WIDE, max_eens="1 kWh/yr")
+    summary, search, table = results.summary, results.summary["search"], results.tables["cases"]
+    assert summary["choice"]["values"] == {PV: 20, BATTERY: 24}
+    assert summary["choice"]["design"] == pytest.approx({"pv_kw": 2, "battery_kwh": 12, "generator_kw": 0})
+    assert "(2 kW of PV and 12 kWh of battery)" in summary["text"]
+    assert "not tried may be cheaper" in summary["text"]
+    assert (search["designs"], search["tried"], search["not_tried"]) == (3600, len(table), 3600 - len(table))
+    assert search["lifetimes"]["total"] == table["replications"].sum() + 2 < 2 * 500
+    assert table["on_frontier"].sum() > 4
+    assert not any("capital cost" in warning for warning in summary["warnings"])
+
+    chart = pvsim.charts(results)["frontier"]
+    heights = dict(zip(chart.layout.yaxis.ticktext, chart.layout.yaxis.tickvals, strict=True))
+    assert heights["1"] == pytest.approx(chart.layout.shapes[0].y0)
+    assert heights["1,000"] - heights["100"] == pytest.approx(heights["100"] - heights["10"], rel=1e-3)
+    assert chart.data[-1].y == pytest.approx([heights["0"]], abs=1e-6)
+
+
+def test_a_continuous_range_is_searched_and_saved():
+    """Fuel is dear, so the cheapest generator is the least that serves 90% of a steady 1 kW."""
+    generator = {"power": "1 kW", "fuel": "0.3 L/kWh"}
+    scenario = night_load(generator=generator, economics={"fuel_price": "1/L"}, battery=None)
+    span = {"min": "0.1 kW", "max": "3 kW"}
+    results = size(scenario, {PV: [0], "generator.power": span}, max_eens="876 kWh/yr")
+    summary = results.summary
+    assert summary["choice"]["design"]["generator_kw"] == pytest.approx(0.9, abs=0.0021)
+    assert summary["search"]["designs"] is summary["search"]["not_tried"] is None
+    assert results.scenario["size"]["vary"]["generator.power"] == span
+    assert any(each.startswith("generator.power changes a size but no capital cost") for each in summary["warnings"])
+
+
+@pytest.mark.parametrize("written", [{"min": "2 kW", "max": "8 kilowatts"}, "2kW..8kW continuous"])
+def test_spellings_of_a_continuous_range(written):
+    scenario = pvsim.load_scenario(night_load(size={"vary": {"inverter.power": written}, "max_eens": "1 kWh/yr"}))
+    (axis,) = Space(pvsim.load_scenario(scenario.to_dict()).settings.size.vary).axes
+    assert (axis.values[0], axis.values[1], axis.values[-1]) == ("2 kW", "2.001 kW", "8 kW")
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        ({BATTERY: {"min": 1, "max": 9}}, "expected a whole number"),
+        ({BATTERY: {"min": 9, "max": 1}}, "empty range"),
+        ({BATTERY: {"min": 1, "top": 9}}, "not a continuous range"),
+        ({"battery.unit_capacity": "500 Wh..2 kWh continuous"}, "one unit"),
+        (WIDE | {"battery.strngs": [1, 2]}, "unknown key"),
+        (WIDE | {"battery.unit_capacity": ["1 kWh", "2 kW"]}, "'2 kW' is a power"),
+    ],
+)
+def test_a_slip_in_a_large_space_is_refused_by_size_and_by_check(vary, message):
+    scenario = night_load(size={"vary": vary, "max_eens": "1 kWh/yr"})
+    for study in (lambda: size(scenario, None), lambda: check(open_document(scenario))):
+        with pytest.raises(pvsim.InputError, match=message):
+            study()
+
+
+def test_a_sweep_keeps_its_limit_and_takes_no_continuous_range():
+    for vary, message in ((WIDE, "the limit is 2,000"), ({"load.scale": {"min": 1, "max": 2}}, "in steps")):
+        with pytest.raises(pvsim.InputError, match=message):
+            pvsim.sweep(night_load(), vary)
+
+
+def test_invalid_combinations_are_skipped_and_counted():
+    lows, highs = ["50%", "0%", "20%"], ["100%", "40%"]
+    vary = {PV: "15..30", BATTERY: "15..40", "battery.min_soc": lows, "battery.initial_soc": highs}
+    summary = size(night_load(), vary, max_eens="1 kWh/yr").summary
+    assert list(summary["choice"]["values"].values()) == [20, 24, "0%", "100%"]
+    search = summary["search"]
+    assert search["invalid"] > 0
+    assert search["tried"] + search["invalid"] + search["not_tried"] == 16 * 26 * 6
+    assert any("not valid" in warning for warning in summary["warnings"])
+
+
+def test_the_plant_that_never_fails_keeps_the_outages_of_the_grid():
+    real = prepare(pvsim.load_scenario(failing(grid={"failure": {"rate": "1/wk"}, "repair": "2 h"}))).plant
+    assert {group.kind for group, _ in real.modes} == {"inverter", "grid"}
+    assert {group.kind for group, _ in never_failing(real).modes} == {"grid"}
+
+
+def test_a_search_with_failures_buys_the_spare_and_can_be_resumed(tmp_path, monkeypatch):
+    options = {"vary": {PV: "10..40", BATTERY: "10..40", SPARES: [2, 0, 1]}, "min_availability": "90%", "out": tmp_path}
+    monkeypatch.setattr("pvsim.report.saving.write_with_report", lambda *_: None)
+    told = []
+    first = size(failing(), progress=lambda done, total, _: told.append((done, total)), **options).summary
+    assert first["choice"]["values"][SPARES] > 0
+    assert first["search"]["screened"] > 0
+    assert told[-1] == (first["search"]["lifetimes"]["total"],) * 2
+    assert all(done <= total for done, total in told)
+
+    monkeypatch.setattr("pvsim.rare.replication.simulate_batch", lambda *_: pytest.fail("simulated again"))
+    assert size(failing(), resume=True, **options).summary == first
+
+
+def test_a_raced_grid_has_every_row_with_the_figures_of_its_own_lifetimes():
+    scenario, vary = pvsim.load_scenario(failing(), {PV: 20}), {BATTERY: [12, 24, 36], SPARES: [0, 3]}
+    table = size(scenario, vary, min_availability="95%", replications=16).tables["cases"]
+    assert list(zip(table[BATTERY], table[SPARES], strict=True)) == list(itertools.product(*vary.values()))
+    assert table["replications"].max() == 16 > table["replications"].min()
+    dropped = table.loc[table["replications"].idxmin()]
+    alone = scenario.with_changes({path: int(dropped[path]) for path in vary})
+    figure = pvsim.run(alone, replications=int(dropped["replications"]), workers=1).metrics["availability"]
+    assert (dropped["availability"], dropped["availability_se"]) == pytest.approx((figure.mean, figure.se))

@@ -20,7 +20,7 @@ from pvsim.scenario.validate import validate
 ROOT = PlantSettings.__name__
 Shape = dict[str, Any]
 
-_SMALL_BLOCK = 6
+_FIRST_KEYS = 6
 _ONLY_IN_PYTHON = ("data",)
 _LABELS = {
     "like": "Library entry",
@@ -45,13 +45,15 @@ def forms() -> dict[str, Any]:
     schema = PlantSettings.model_json_schema(by_alias=True)
     definitions = {**schema.pop("$defs"), ROOT: schema}
     blocks = {name: _form(name, each, definitions) for name, each in definitions.items() if "properties" in each}
-    # What a schema cannot say: that these keys are paths into the plant, and the names that a shape may have.
+    # What a schema cannot say: that these keys are paths into the plant, and the names that a shape or a column has.
     plant = blocks[ROOT]["fields"]
     plant["uncertain"]["by_path"] = "range"
     plant["variants"]["map"]["by_path"] = "value"
     for question in ("sweep", "size"):
         blocks[plant[question]["block"]]["fields"]["vary"]["by_path"] = "values"
     blocks[plant["load"]["block"]]["fields"]["shape"]["suggestions"] = list(LOAD_SHAPES)
+    weather = blocks[plant["weather"]["block"]]["fields"]
+    weather["columns"]["names"] = ["time", *weather["units"]["names"]]
     return blocks
 
 
@@ -64,7 +66,7 @@ def _form(name: str, definition: dict[str, Any], definitions: dict[str, Any]) ->
         for key, each in definition["properties"].items()
         if key not in _ONLY_IN_PYTHON and "const" not in each
     }
-    listed = MAIN_KEYS[name].split() if name in MAIN_KEYS else list(fields) * (len(fields) <= _SMALL_BLOCK)
+    listed = MAIN_KEYS[name].split() if name in MAIN_KEYS else list(fields)[:_FIRST_KEYS]
     main = [key for key in dict.fromkeys([*listed, *required]) if key in fields]
     return {"help": definition.get("description", ""), "fields": fields, "main": main}
 

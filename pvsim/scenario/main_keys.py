@@ -1,6 +1,6 @@
 """The keys that a form shows first, in order, by the name of their block.
 
-A required key is always among them, and so is every key of a small block that is not listed here.
+A required key is always among them, and a block that is not listed here shows its first few.
 """
 
 from __future__ import annotations

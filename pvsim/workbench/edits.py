@@ -13,9 +13,11 @@ from pvsim.scenario.block import keys_of
 from pvsim.scenario.conditions import LoadSettings, WeatherSettings
 from pvsim.scenario.document import Document, KeyPath, document_of_text, parse_yaml, value_at
 from pvsim.scenario.forms import in_detail, typed_value
+from pvsim.scenario.library.entries import range_text
 from pvsim.scenario.library.likes import likes_in, written_out
 from pvsim.scenario.overrides import matches
 from pvsim.scenario.sources import LoadSource, WeatherSource
+from pvsim.scenario.spelling import split_quantity
 from pvsim.scenario.uncertain import UNCERTAIN
 
 # The keys that belong to one source, and say nothing of the next.
@@ -41,12 +43,15 @@ def edited(text: str, folder: Path, edits: Sequence[Mapping[str, Any]]) -> tuple
         raise input_error("the file is not valid YAML, so forms cannot change it", "mend it in the YAML view")
     for position, edit in enumerate(edits):
         document = opened(text) if position else document
-        for step in _steps(document, tuple(map(str, edit["path"])), edit):
+        path = tuple(map(str, edit["path"]))
+        for step in _steps(document, path, edit):
             text = step(text)
-    gone = _ranges_of_nothing(before.content, text, opened)
-    for path in gone:
-        text = revising.without(text, (UNCERTAIN, path))
-    return text, [f"The range of {path} was removed with it." for path in gone]
+        if path[:1] + path[2:] == ("arrays", "name") and value_at(document.content, path[:2]):
+            text = _following_a_name(document.content, text, path)
+    outdated = _outdated_ranges(before.content, opened(text).content) if before.content.get(UNCERTAIN) else {}
+    for dotted in outdated:
+        text = revising.without(text, (UNCERTAIN, dotted))
+    return text, list(outdated.values())
 
 
 def _steps(document: Document, path: KeyPath, edit: Mapping[str, Any]) -> Iterator[Callable[[str], str]]:
@@ -83,15 +88,49 @@ def _steps(document: Document, path: KeyPath, edit: Mapping[str, Any]) -> Iterat
         yield setting(path, typed_value(str(edit["typed"]), path[-1]) if "typed" in edit else edit["value"])
 
 
-def _ranges_of_nothing(before: Mapping[str, Any], text: str, opened: Callable[[str], Document]) -> list[str]:
-    """Paths in `uncertain` whose input has just gone."""
+def _following_a_name(before: Mapping[str, Any], text: str, path: KeyPath) -> str:
+    """Variants, choices and ranges call an array by its name, so they must follow a new one."""
+    after = parse_yaml(text, "")
 
-    def is_there(content: Mapping[str, Any], path: str) -> bool:
+    def names(content: Mapping[str, Any]) -> list[str]:
+        return [str(value_at(array, ("name",)) or position) for position, array in enumerate(content["arrays"])]
+
+    old, new = (names(content)[int(path[1])] for content in (before, after))
+    if names(before).count(old) > 1 or names(after).count(new) > 1:
+        return text
+    variants = after.get("variants") if isinstance(after.get("variants"), Mapping) else {}
+    paths: list[KeyPath] = [(UNCERTAIN,), ("size", "vary"), ("sweep", "vary")]
+    holders = {at: value_at(after, at) for at in paths}
+    holders |= {("variants", str(name)): changes for name, changes in variants.items()}
+    for at, holder in holders.items():
+        for key in map(str, holder if isinstance(holder, Mapping) else ()):
+            if f"{key}.".startswith(f"arrays.{old}."):
+                text = revising.renamed(text, (*at, key), key.replace(f"arrays.{old}", f"arrays.{new}", 1))
+    return text
+
+
+def _outdated_ranges(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, str]:
+    """The paths in `uncertain` whose input has just gone, or has just left its range; and what to tell the user."""
+
+    def values(content: Mapping[str, Any], path: str) -> list[Any]:
         with suppress(LookupError):
-            return any(value_at(content, key) is not None for key in matches(content, path))
-        return False
-
-    if not isinstance(ranges := before.get(UNCERTAIN), Mapping):
+            return [value for key in matches(content, path) if (value := value_at(content, key)) is not None]
         return []
-    after = opened(text).content
-    return [path for path in map(str, ranges) if is_there(before, path) and not is_there(after, path)]
+
+    outdated, ranges = {}, after.get(UNCERTAIN)
+    for path, ends in ranges.items() if isinstance(ranges, Mapping) else ():
+        old, new = values(before, str(path)), values(after, str(path))
+        if old and not new:
+            outdated[str(path)] = f"The range of {path} was removed with it."
+        elif old and old != new and all(_is_outside(value, ends) for value in new):
+            outdated[str(path)] = f"The range of {path}, {range_text(ends)}, was for its old value and was removed."
+    return outdated
+
+
+def _is_outside(value: Any, ends: Any) -> bool:
+    """Only if all are in one unit. Else the check warns of it."""
+    written = [value, *ends.values()] if isinstance(ends, Mapping) else []
+    quantities = [quantity for each in written if (quantity := split_quantity(each))]
+    if len(quantities) != 3 or len({unit for _, unit in quantities}) > 1:
+        return False
+    return sorted(quantities)[1] != quantities[0]

@@ -9,16 +9,18 @@ import sys
 import threading
 import traceback
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pvsim import api
 from pvsim.errors import InputError, Problem, RunError
 from pvsim.results.estimates import Estimate
-from pvsim.results.metrics import ALL_METRICS, EENS, main_metric
-from pvsim.results.wording import metric_text
+from pvsim.results.metrics import main_metric
 from pvsim.scenario.document import open_document
+from pvsim.scenario.paths import anchored
 from pvsim.studies.faults import checked
+from pvsim.workbench.first_figures import first_figure, main_figure
 from pvsim.workbench.review import faults
 from pvsim.workbench.runs import LOG, PLANT, REQUEST, RESULTS, STATE
 
@@ -31,21 +33,23 @@ class Job:
         document = None
         try:
             request = json.loads((self._folder / REQUEST).read_bytes())
-            scenario = checked(document := open_document(self._folder / PLANT))
-            metric = main_metric(scenario.settings.load is not None)
-
-            def figure(estimate: Any) -> dict[str, str] | None:
-                names = {"label": ALL_METRICS[metric].label, "short": "EENS" if metric == EENS else "Lost"}
-                return estimate and names | {"text": metric_text(metric, estimate)}
+            document = open_document(self._folder / PLANT)
+            # The report names a file with a full path as it is seen from the working folder, not as ../../load.csv.
+            content = anchored(document.content, document.folder, skip=("variants", "vary"))
+            scenario = checked(replace(document, content=content))
+            question = {"hours": request["hours"]} if request["hours"] else {}
+            first = first_figure(scenario, request["study"], question)
 
             def progress(done: int, total: int, estimate: Estimate | None) -> None:
+                figure = first or main_figure(scenario, estimate, ", so far")
                 with suppress(PermissionError):  # on Windows, while the state is being read
-                    self._tell(status="running", done=done, total=total, figure=figure(estimate))
+                    self._tell(status="running", done=done, total=total, figure=figure)
 
-            question = {"hours": request["hours"]} if request["hours"] else {}
+            progress(0, 0, None)
             options = {"out": self._folder / RESULTS, "workers": request["workers"], "progress": progress}
             summary = getattr(api, request["study"])(scenario, **question, **options).summary
-            self._tell(status="done", figure=figure(summary.get("metrics", {}).get(metric)))
+            final = summary.get("metrics", {}).get(main_metric(scenario.settings.load is not None))
+            self._tell(status="done", figure=main_figure(scenario, final))
         except InputError as error:
             self._tell(status="failed", faults=faults(error.problems, document))
         except Exception as error:
@@ -61,13 +65,14 @@ class Job:
             self._told = text
 
 
-def _end_with_the_server() -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _end_with_the_server(pipe: int) -> None:
+    os.read(pipe, 1)
     if sys.platform != "win32" and os.getpgrp() == os.getpid():
         os.killpg(0, signal.SIGTERM)
     os._exit(1)
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
+    threading.Thread(target=_end_with_the_server, args=(os.dup(0),), daemon=True).start()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # so that nothing else waits on that pipe
     Job(Path(sys.argv[1])).do()

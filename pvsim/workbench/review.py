@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from pvsim.errors import InputError, Problem
@@ -68,6 +69,7 @@ def faults(problems: Iterable[Problem], document: Document | None = None) -> lis
     return [
         asdict(each)
         | {"message": without_flags(each.message), "fix": without_flags(each.fix), "asks": options_in(each.fix)}
+        | ({"fix": "fill it in"} if each.message == "is missing" and each.fix.startswith("add it.") else {})
         | {"path": _path_of(each, document) if document else ()}
         for each in problems
     ]
@@ -86,7 +88,7 @@ def _path_of(problem: Problem, document: Document) -> KeyPath:
         return document.by_position(steps)
     # A fault inside a table belongs to the block that names the table.
     in_blocks = {str(key): named_files({key: block}) for key, block in document.content.items()}
-    return tuple(key for key, names in in_blocks.items() if any(map(problem.file.startswith, names)))[:1]
+    return tuple(key for key, names in in_blocks.items() if any(Path(n).name in problem.file for n in names))[:1]
 
 
 def _case_at(problem: Problem, document: Document) -> KeyPath:

@@ -3,7 +3,9 @@
 import psutil
 import pytest
 
+import pvsim
 from pvsim.files import bundled
+from pvsim.workbench.first_figures import first_figure
 
 MINE = "own:plant.yaml"
 MORE_STRINGS = [{"path": ["battery", "strings"], "typed": "3"}]
@@ -70,6 +72,17 @@ def test_a_new_source_takes_the_old_ones_keys_and_range_with_it(client):
     assert found["series"]["load"] == {"by_day": [2] * 365, "by_hour": [2] * 24}
 
 
+def test_ranges_and_variants_follow_a_new_name_and_an_outdated_range_goes(client, plant_text):
+    cases = "uncertain: {arrays.roof.tilt: {min: 20, max: 30}}\nvariants: {more: {arrays.roof.strings: 3}}\n"
+    client.change("write", text=plant_text + cases)
+    copying = [{"path": ["arrays", 1], "copy": ["arrays", 0]}, {"path": ["arrays", 1, "name"], "value": "yard"}]
+    assert client.change("edit", edits=copying)["text"].endswith(cases)
+    renaming = [{"path": ["arrays", 0, "name"], "value": "shed"}, {"path": ["arrays", 0, "tilt"], "typed": "30"}]
+    assert client.change("edit", edits=renaming)["text"].endswith(cases.replace("roof", "shed"))
+    draft = client.change("edit", edits=[{"path": ["arrays", 0, "tilt"], "typed": "31"}])
+    assert draft["own"]["uncertain"] == {} and "20 to 30" in draft["notices"][0]
+
+
 @pytest.mark.parametrize(
     ("keys", "path"),
     [
@@ -99,6 +112,8 @@ def test_a_study_gives_an_estimate_early_and_cancelling_ends_its_process(serve):
 
     client.change("start", study="survive", hours="30 min, 2 d")
     (process,) = set(psutil.Process().children()) - before
+    first = client.wait(lambda run: run.get("figure") or run["status"] != "running")["figure"]
+    assert first["label"].startswith("Chance of riding out 48 h") and first["text"].endswith("%")
     process.kill()
     assert client.wait()["status"] == "stopped"
     client.stop()
@@ -106,3 +121,9 @@ def test_a_study_gives_an_estimate_early_and_cancelling_ends_its_process(serve):
         ("stopped", "pvsim survive pvsim-runs/002-survive/plant.yaml --hours 0.5,48"),
         ("cancelled", "pvsim run pvsim-runs/001-run/plant.yaml"),
     ]
+
+
+def test_a_long_comparison_starts_with_an_estimate_of_the_plant_as_it_stands(folder):
+    never_fails = {"inverter.failure": None, "arrays": [], "battery": None, "replications": 1_000_000}
+    scenario = pvsim.load_scenario(folder / "plant.yaml", never_fails)
+    assert first_figure(scenario, "compare", {})["text"].startswith("8,760")  # all of 1 kW goes unserved

@@ -2,11 +2,15 @@
 
 import http.client
 import json
-import os
+import signal
+import subprocess
+import sys
+from functools import partial
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
+import requests
 from typer.testing import CliRunner
 
 import pvsim
@@ -122,6 +126,7 @@ def test_requests_reach_no_file_outside(client, outside):
         "weather: {file: [miami, CSV]}",
         "load: {file: CSV}",
         "grid: {record: {file: CSV}}",
+        "variants: {other: {arrays.roof.hourly_power: {file: CSV}}}",
         "inverter: {like: YAML, power: 3 kW}",
         "inverter: {like: extending.yaml, power: 3 kW}",
         "variants: {other: {weather.file: CSV}}",
@@ -132,6 +137,7 @@ def test_requests_reach_no_file_outside(client, outside):
     ],
 )
 def test_a_scenario_reaches_no_file_outside(client, outside, plant_text, keys):
+    plant_text = plant_text.replace("file: miami", "constant: {poa_global: 200}")  # which is quicker to check
     others = [line for line in plant_text.splitlines() if not line.startswith(keys.partition(" ")[0])]
     for way in ("../served-private/", f"{outside}/", "door/", "link-"):
         entry = f"format: 1\nkind: inverter\ncomponent: {{like: {way}entry.yaml}}\n"
@@ -208,7 +214,7 @@ def test_uploads_are_limited(client, monkeypatch):
         client.upload(name, b"1", 422)
     client.change("write", status=422, text="#" * 1_000_001)
     client.change("write", status=413, text="#" * web_app.MAX_JSON_BYTES)
-    assert os.listdir(client.folder) == ["plant.yaml"]  # noqa: PTH208
+    assert [path.name for path in client.folder.iterdir()] == ["plant.yaml"]
 
     names = [client.upload("a.csv", content)["file"] for content in (b"1", b"2", b"1")]
     assert names == ["a.csv", "a-2.csv", "a.csv"]
@@ -226,3 +232,21 @@ def test_without_the_extra_it_says_what_to_install(monkeypatch):
     monkeypatch.setattr(serve_command, "find_spec", lambda name: None)
     refusal = CliRunner().invoke(app, ["serve"]).exception
     assert isinstance(refusal, pvsim.InputError) and 'pip install ".[web]"' in str(refusal)
+
+
+def test_the_command_prints_its_address_and_stops_on_ctrl_c(folder):
+    command = [sys.executable, "-m", "pvsim", "serve", "--no-browser", "--port", "0", "--json"]
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background job ignores it
+    with (
+        subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, preexec_fn=heed) as process,
+        requests.Session() as session,
+    ):
+        try:
+            session.trust_env = False
+            address = json.loads(process.stdout.readline())["address"]
+            assert address.startswith("http://127.0.0.1:")
+            assert [each["file"] for each in session.get(f"{address}api/plants").json()["own"]] == ["plant.yaml"]
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 0
+        finally:
+            process.kill()

@@ -103,6 +103,11 @@ def test_from_files_to_a_saved_plant_with_the_figures_of_the_command_line(open_p
     expect(page.locator(".plot .main-svg .trace")).to_have_count(4)
 
     visit(page, "Load")
+    week = tmp_path / "week.csv"
+    week.write_text("time,kW\n" + "".join(f"{hour},2\n" for hour in pd.date_range("2023-01-02", periods=168, freq="h")))
+    page.locator("#upload-load").set_input_files(week)
+    question.get_by_label("Repeat").select_option("yes")
+    expect(page.locator(".tiles")).to_contain_text("17,520 kWh a year")
     page.locator("#upload-load").set_input_files(meter_file(tmp_path / "meter.csv"))
     question.get_by_label("Column").select_option("feeder B")
     page.get_by_label("Unit", exact=True).select_option("W")
@@ -166,6 +171,10 @@ def test_size_and_survive_need_no_yaml_and_users_text_stays_text(open_page, fold
     expect(page.locator(".row .faults")).to_contain_text(MARKUP)
     press(page, "Undo")
     expect(page.get_by_label("Tilt", exact=True)).to_have_value("25")
+    page.get_by_label("Library entry").select_option("module")
+    expect(page.get_by_text("A crystalline silicon module")).to_be_visible()
+    press(page, f"Remove Array {MARKUP}")
+    expect(page.locator(".diagram")).not_to_contain_text(MARKUP[:15])
     press(page, "Add generator")
     page.get_by_label("Library entry").select_option("well-kept-generator")
     enter(page, "Power", "2 kW")

@@ -12,10 +12,27 @@ import { post } from "./server.js";
 import { complain, go, link, local, state } from "./state.js";
 
 export const STUDIES = {
-  run: { name: "Run", question: "How reliable is it?", about: "Simulates many lifetimes of the plant: the energy that is not supplied, why, when, and what it costs." },
-  compare: { name: "Compare", question: "Which variant is better?", about: "Sets each variant beside the plant as it is, on the same weather and the same failures." },
-  size: { name: "Size", question: "How large must it be?", about: "Finds the cheapest of your choices that meets a target. It goes by the prices that the plant's parts have." },
-  survive: { name: "Survive", question: "Can it ride out an outage?", about: "Finds the chance that the critical load, or else all of it, is served throughout a grid outage that starts at a random moment." },
+  run: {
+    name: "Run",
+    question: "How reliable is it?",
+    about: "Simulates many lifetimes of the plant: the energy that is not supplied, why, when, and what it costs.",
+  },
+  compare: {
+    name: "Compare",
+    question: "Which variant is better?",
+    about: "Sets each variant beside the plant as it is, on the same weather and the same failures.",
+  },
+  size: {
+    name: "Size",
+    question: "How large must it be?",
+    about: "Finds the cheapest of your choices that meets a target. It goes by the prices that the plant's parts have.",
+  },
+  survive: {
+    name: "Survive",
+    question: "Can it ride out an outage?",
+    about:
+      "Finds the chance that the critical load, or else all of it, is served throughout a grid outage that starts at a random moment.",
+  },
 };
 const FIRST_TARGET = { path: ["size", "min_availability"], value: "99%" };
 const TARGETS = ["min_availability", "max_eens"];
@@ -30,11 +47,21 @@ function variants() {
     return h(
       "section",
       { class: "variant", id: `row:${idOf(path)}`, "aria-label": `Variant ${name}` },
-      h("div", { class: "title" }, h("input", { class: "name", value: name, onchange: rename, "aria-label": "Name of the variant" }), removal(path, `variant ${name}`)),
+      h(
+        "div",
+        { class: "title" },
+        h("input", { class: "name", value: name, onchange: rename, "aria-label": "Name of the variant" }),
+        removal(path, `variant ${name}`),
+      ),
       contents(shape.map, path),
     );
   };
-  return [h("h2", null, "Variants"), namesAt(["variants"]).map(variant), faultList(takeFaults(["variants"]), ["variants"]), adder(shape.map, ["variants"], "variant")];
+  return [
+    h("h2", null, "Variants"),
+    namesAt(["variants"]).map(variant),
+    faultList(takeFaults(["variants"]), ["variants"]),
+    adder(shape.map, ["variants"], "variant"),
+  ];
 }
 
 function sizing() {
@@ -59,16 +86,33 @@ function sizing() {
     changePicker(holder, path, seedOf, focusOn, own(["size"]) ? [] : [FIRST_TARGET]),
     own(["size"]) && [
       h("h2", null, "Target"),
-      row(["target"], h("label", { for: "target" }, "Kind of target"), h("select", { id: "target", value: target, onchange: retarget }, options), ""),
-      block(shapeAt(["size"]), ["size"], { without: ["vary", ...TARGETS.filter((key) => key !== target && own(["size", key]) == null)] }),
+      row(
+        ["target"],
+        h("label", { for: "target" }, "Kind of target"),
+        h("select", { id: "target", value: target, onchange: retarget }, options),
+        "",
+      ),
+      block(shapeAt(["size"]), ["size"], {
+        without: ["vary", ...TARGETS.filter((key) => key !== target && own(["size", key]) == null)],
+      }),
     ],
   ];
   return [parts, faultList(takeFaults(["size"]), ["size"])];
 }
 
 function outages() {
-  const input = h("input", { ...local("hours"), placeholder: "4, 12, 24, 72, 168", class: "inherits", autocomplete: "off" });
-  return row(["hours"], h("label", { for: "local-hours" }, "Lengths of outage"), input, "In hours, or with a unit, such as 30 min or 3 d. The plant's variants are tried too.");
+  const input = h("input", {
+    ...local("hours"),
+    placeholder: "4, 12, 24, 72, 168",
+    class: "inherits",
+    autocomplete: "off",
+  });
+  return row(
+    ["hours"],
+    h("label", { for: "local-hours" }, "Lengths of outage"),
+    input,
+    "In hours, or with a unit, such as 30 min or 3 d. The plant's variants are tried too.",
+  );
 }
 
 function lack(study) {
@@ -91,9 +135,21 @@ export function askView([chosen]) {
   const study = Object.hasOwn(STUDIES, chosen ?? "") ? chosen : "run";
   const { name, question, about } = STUDIES[study];
   const item = ([key, each]) =>
-    h("li", null, h("a", { href: link("ask", [key]), "aria-current": key === study && "true" }, h("span", null, h("b", null, each.name), h("br"), each.question)));
+    h(
+      "li",
+      null,
+      h(
+        "a",
+        { href: link("ask", [key]), "aria-current": key === study && "true" },
+        h("span", null, h("b", null, each.name), h("br"), each.question),
+      ),
+    );
   const { faults } = state.draft;
-  const amount = () => block(rootShape(), [], { only: ["years", "replications", "precision", "seed"], also: ["replications", "precision", "seed"] });
+  const amount = () =>
+    block(rootShape(), [], {
+      only: ["years", "replications", "precision", "seed"],
+      also: ["replications", "precision", "seed"],
+    });
   const hindrance = faults.length ? "Mend the plant's faults first." : lack(study);
   return h(
     "div",

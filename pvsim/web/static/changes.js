@@ -1,12 +1,13 @@
 // Variants, choices and ranges name inputs by path. Here the input is picked from two lists, and named in words.
 
-import { textOf } from "./controls.js";
+import { entriesFor, textOf } from "./controls.js";
 import { h } from "./dom.js";
 import { edit } from "./draft.js";
 import { dottedOf, formOf, full, idOf, isBlock, own, rootShape, shapeAt, stepsOf, wordsOf } from "./paths.js";
 import { local, redraw, state, tell } from "./state.js";
 
 const VALUES_HELP = "A list, such as `2, 4, 8`; or a range, such as `2..6` or `10 kW..40 kW by 5 kW`.";
+const CONTINUOUS_HELP = " For any value between two, `2 kW..8 kW continuous`.";
 const WHOLE = "(whole)";
 
 // `holder.by_path` says what each path is given: a value, values to choose from, or a range.
@@ -18,7 +19,9 @@ export function shapeOfChange(holder, dotted) {
   const common = { label: wordsOf(meant), meant, required: false };
   if (holder.by_path === "value") return { ...input, ...common, help: stated, default: undefined };
   if (holder.by_path === "range") return { ...holder.map, ...common, help: stated };
-  return { ...holder.map, ...common, quantity: input.quantity, as_values: true, help: stated + VALUES_HELP };
+  const names = meant.at(-1) === "like" ? entriesFor(meant.slice(0, -1)).map((entry) => entry.name) : input.choices;
+  const help = names ? `Some of: ${names.join(", ")}.` : VALUES_HELP + (holder.map.map ? CONTINUOUS_HELP : "");
+  return { ...holder.map, ...common, as_values: true, help: stated + help };
 }
 
 const holdsPaths = (shape) =>

@@ -5,6 +5,7 @@ import { edit, store } from "./draft.js";
 import { full, idOf, isSame, own } from "./paths.js";
 import { complain, state } from "./state.js";
 
+const [NONE, CHOOSE] = ["None", "Choose…"];
 const BETWEEN_ITEMS = /\s*[;\t\n]\s*|,\s+/; // a bare comma may be a decimal mark
 
 export function textOf(value) {
@@ -29,14 +30,14 @@ export function control(shape, path, properties) {
   const headings = state.previews[path[0]]?.headings ?? [];
   if (key === "like" && !shape.as_values) {
     const names = entriesFor((shape.meant ?? path).slice(0, -1)).map((entry) => entry.name);
-    return choice(names, "None", path, common);
+    return choice(names, NONE, path, common);
   }
   if (key === "file" && !shape.as_values && !Array.isArray(value)) {
     const bundled = (shape.meant ?? path)[0] === "weather" ? state.choices.weather : [];
     const picker = filePicker("Upload…", false, ([name]) => edit({ path, value: name }));
     return [choice([...state.choices.tables, ...bundled], "", path, common), picker];
   }
-  if (headings.length && (key === "column" || path.at(-2) === "columns")) return choice(headings, "", path, common);
+  if (headings.length && (key === "column" || path.at(-2) === "columns")) return choice(headings, CHOOSE, path, common);
   if ((shape.choices || shape.boolean) && !shape.typed && !shape.list) {
     return choice([...(shape.choices ?? []), ...(shape.boolean ? [true, false] : [])], inherited, path, common);
   }
@@ -52,7 +53,12 @@ export function control(shape, path, properties) {
       onchange: (event) => edit({ path, ...typed(shape, event.target.value.trim()) }),
       ...common,
     }),
-    suggestions && h("datalist", { id: `list:${idOf(path)}` }, suggestions.map((each) => h("option", { value: each }))),
+    suggestions &&
+      h(
+        "datalist",
+        { id: `list:${idOf(path)}` },
+        suggestions.map((each) => h("option", { value: each })),
+      ),
   ];
 }
 
@@ -65,11 +71,12 @@ function typed(shape, text) {
 }
 
 function choice(values, inherited, path, properties) {
-  const all = values.map(textOf).includes(properties.value) || !properties.value ? values : [...values, properties.value];
+  const all =
+    values.map(textOf).includes(properties.value) || !properties.value ? values : [...values, properties.value];
   const spoken = (text) => (keyOf(path) === "like" || text.includes(".") ? text : text.replaceAll("_", " "));
   const onchange = ({ target }) =>
     edit(target.value ? { path, value: all.find((each) => textOf(each) === target.value) } : { path, remove: true });
-  const isDefault = inherited && keyOf(path) !== "like";
+  const isDefault = inherited && ![NONE, CHOOSE].includes(inherited);
   const origin = full(path) !== undefined && own(path) === undefined ? "library" : "default";
   return h(
     "select",
@@ -93,5 +100,5 @@ export function filePicker(label, multiple, use, properties) {
 // The units alone, where the schema lists them: "a power in W, kW or MW" gives "In W, kW or MW."
 export function quantityText(shape) {
   const what = shape.quantity ?? shape.list?.quantity ?? "";
-  return sentence(what.match(/ (in .*|with no .*)/)?.[1] ?? (/^a share/.test(what) ? "in %" : what));
+  return sentence(what.match(/ (in .*|with no .*)/)?.[1] ?? (/^a share/.test(what) ? "in\u00a0%" : what));
 }

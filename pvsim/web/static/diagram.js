@@ -12,7 +12,12 @@ function box({ x, y, width, height, icon, lines, path }, icons, chosen) {
     svg("text", { x: 48, y: lines.length === 1 ? 27 : 19 + 15 * at, class: !at && "name" }, line);
   return svg(
     "a",
-    { href: link(...viewOf(path)), onclick, class: ["box", ...marks].filter(Boolean).join(" "), "aria-label": lines.join(". ") },
+    {
+      href: link(...viewOf(path)),
+      onclick,
+      class: ["box", ...marks].filter(Boolean).join(" "),
+      "aria-label": lines.join(". "),
+    },
     svg(
       "svg",
       { x: x - 1, y: y - 1, width: width + 2, height: height + 2 },

@@ -1,9 +1,10 @@
 // Opens a plant and sends its edits, one at a time and in order.
 
 import { Refusal, get, post, upload } from "./server.js";
-import { complain, redraw, state } from "./state.js";
+import { complain, redraw, state, tell } from "./state.js";
 
 const CHECK_AFTER_MS = 500;
+const SLOW_BYTES = 5e6;
 let queue = Promise.resolve();
 let checkTimer;
 let isChecking = false;
@@ -29,7 +30,8 @@ async function check() {
   redraw();
 }
 
-export const isChecked = () => state.check?.plant === state.draft.plant && state.check.revision === state.draft.revision;
+export const isChecked = () =>
+  state.check?.plant === state.draft.plant && state.check.revision === state.draft.revision;
 
 export function inTurn(work) {
   state.pending += 1;
@@ -63,7 +65,7 @@ export const send = (call, content = {}) =>
     const { plant, revision } = state.draft;
     try {
       const draft = await post(call, { plant, revision, ...content });
-      if (state.notice?.faults) state.notice = null;
+      if (state.notice?.faults || call === "undo") state.notice = null;
       take(draft);
     } catch (error) {
       if (error.status === 409) take(await get("open", { plant }));
@@ -82,6 +84,7 @@ export async function store(files) {
       const message = `${file.name} is larger than the limit of ${state.choices.most_bytes / 1e6} MB`;
       throw new Refusal([{ message, fix: "keep only the columns and years that are needed, or zip it" }]);
     }
+    if (file.size > SLOW_BYTES) tell(`Copying ${file.name} into the folder…`);
     names.push((await upload(plant, file)).file);
   }
   state.choices = await get("choices", { plant });

@@ -48,15 +48,27 @@ export function show(path) {
 
 export function linkedFaults(list) {
   const item = (fault) => {
-    const where = fault.path?.length ? wordsOf(fault.path) : fault.line && !fault.key ? `Line ${fault.line}` : fault.key;
-    return h("li", null, h("span", null, faultText(fault, where)), button("Show", () => show(fault.path), { class: "link" }));
+    const where = fault.path?.length
+      ? wordsOf(fault.path)
+      : fault.line && !fault.key
+        ? `Line ${fault.line}`
+        : fault.key;
+    return h(
+      "li",
+      null,
+      h("span", null, faultText(fault, where)),
+      button("Show", () => show(fault.path), { class: "link" }),
+    );
   };
   return h("ul", { class: "linked" }, list.map(item));
 }
 
 export function statusBar() {
   const warnings = isChecked() ? state.check.warnings : [];
-  const found = [faults.length && counted(faults.length, "fault"), warnings.length && counted(warnings.length, "warning")];
+  const found = [
+    faults.length && counted(faults.length, "fault"),
+    warnings.length && counted(warnings.length, "warning"),
+  ];
   const isWaiting = state.pending > 0 || (state.draft.own && !isChecked());
   const text = faults.length || !isWaiting ? found.filter(Boolean).join(", ") || "No faults" : "Checking…";
   const tone = faults.length ? "bad" : isWaiting ? "" : warnings.length ? "wary" : "good";

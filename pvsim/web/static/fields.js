@@ -36,7 +36,11 @@ export function field(shape, path, action) {
       keyOf(path) === "like" && !shape.meant ? aboutEntry(path) : prose(shape.help ?? ""),
       " ",
       h("span", { class: "unit" }, quantityText(shape)),
-      hasDetail && [" ", button("Give in detail", inDetail, { class: "link", "aria-label": `Give ${shape.label} in detail` })],
+      shape.list && !shape.as_values && keyOf(path) !== "file" && " Put a comma and a space between values.",
+      hasDetail && [
+        " ",
+        button("Give in detail", inDetail, { class: "link", "aria-label": `Give ${shape.label} in detail` }),
+      ],
       source(path),
       range(path),
     ],
@@ -49,7 +53,9 @@ function aboutEntry(path) {
   if (entry) return `${entry.description} It fills the fields that you leave empty.`;
   const component = full(path.slice(0, -1)) ?? {};
   const text = "Takes failure rates and other figures from the library.";
-  return component.failure || component.modes ? text : [text, h("b", null, " With no entry and no failure, it never fails.")];
+  return component.failure || component.modes
+    ? text
+    : [text, h("b", null, " With no entry and no failure, it never fails.")];
 }
 
 function source(path) {

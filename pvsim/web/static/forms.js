@@ -29,7 +29,8 @@ export function removal(path, label) {
   const name = { class: "quiet", "aria-label": `Remove ${label}` };
   const isSupplied = state.draft.supplied.some((each) => startsWith(each.path, path));
   // Beside a library entry, only an explicit nothing keeps the entry's keys out.
-  const isInEntry = isSupplied && !own([...path, "like"]);
+  const isInEntry =
+    isSupplied && path.some((_, depth) => own([...path.slice(0, depth), "like"])) && !own([...path, "like"]);
   return button("Remove", () => edit(isInEntry ? { path, value: null } : { path, remove: true }), name);
 }
 
@@ -60,21 +61,40 @@ export function member(shape, path, isItem = false) {
   const label = h("span", { class: "label" }, shape.label);
   if (own(path) === null) {
     const restore = button("Restore", () => edit({ path, remove: true }), { "aria-label": `Restore ${shape.label}` });
-    return row(path, label, [h("span", { class: "muted" }, "Left out"), restore], "", faultList(takeFaults(path), path));
+    return row(
+      path,
+      label,
+      [h("span", { class: "muted" }, "Left out"), restore],
+      "",
+      faultList(takeFaults(path), path),
+    );
   }
   if (way === "single") return field(shape, path, isItem && removal(path, shape.label));
   if (way === "block" && value == null) {
-    const adding = button("Add", () => add(shape, path), { id: `field:${idOf(path)}`, "aria-label": `Add ${shape.label}` });
+    const adding = button("Add", () => add(shape, path), {
+      id: `field:${idOf(path)}`,
+      "aria-label": `Add ${shape.label}`,
+    });
     return row(path, label, adding, prose(shape.help ?? ""), faultList(takeFaults(path), path));
   }
   const isNeeded = faultsUnder(path).length > 0;
   const isSupplied = value != null && own(path) === undefined;
-  const summary = [label, h("span", { class: "brief" }, brief(value) || "None"), isSupplied && h("span", { class: "tag" }, "Library")];
+  const summary = [
+    label,
+    h("span", { class: "brief" }, brief(value) || "None"),
+    isSupplied && h("span", { class: "tag" }, "Library"),
+  ];
   const canGo = value != null && (isItem || !shape.required);
   return fold(`fold:${idOf(path)}`, { class: "part", isNeeded, isOpenAtFirst: shape.required }, summary, () => [
-    h("div", { class: "about" }, h("p", null, prose(shape.help ?? "")), canGo && removal(path, shape.label)),
+    h("div", { class: "about" }, h("p", null, prose(fullerHelp(shape))), canGo && removal(path, shape.label)),
     contents(shape, path),
   ]);
+}
+
+// A key and its kind of block are both described, and often one of them in a word.
+function fullerHelp(shape) {
+  const [ofKey, ofBlock] = [shape.help ?? "", shape.block ? formOf(shape).help : ""];
+  return ofKey.length < ofBlock.length && !shape.meant ? ofBlock : ofKey;
 }
 
 function brief(value) {
@@ -102,17 +122,21 @@ export function block(shape, path, { only, without = [], also = [], first = [] }
   const rest = keys.filter((key) => !upFront.has(key));
   const rows = (some) => some.map((key) => member(fields[key], [...path, key]));
   const isNeeded = rest.some((key) => faultsUnder([...path, key]).length);
-  const unknown = only ? [] : Object.keys(own(path) ?? {}).filter((key) => faultsUnder([...path, key]).length && !Object.hasOwn(fields, key));
+  const unknown = only
+    ? []
+    : Object.keys(own(path) ?? {}).filter((key) => faultsUnder([...path, key]).length && !Object.hasOwn(fields, key));
   return [
     rows(keys.filter((key) => upFront.has(key))),
     unknown.map((key) => member({ ...ANYTHING, label: key }, [...path, key], true)),
-    rest.length > 0 && fold(`more:${id}`, { class: "more", isNeeded }, `More settings (${rest.length})`, () => rows(rest)),
+    rest.length > 0 &&
+      fold(`more:${id}`, { class: "more", isNeeded }, `More settings (${rest.length})`, () => rows(rest)),
   ];
 }
 
 function map(shape, path) {
   const item = shape.map ?? ANYTHING;
-  if (shape.names) return shape.names.map((name) => member({ ...item, label: name.replaceAll("_", " ") }, [...path, name]));
+  if (shape.names)
+    return shape.names.map((name) => member({ ...item, label: name.replaceAll("_", " ") }, [...path, name]));
   const names = Object.keys({ ...full(path), ...own(path) });
   if (shape.by_path) {
     const change = (name) => member(shapeOfChange(shape, name), [...path, name], true);

@@ -52,7 +52,17 @@ function notice() {
   return h(
     "div",
     { id: "notice", role: "status" },
-    shown && h("div", { class: shown.faults && "bad" }, h("div", null, lines.map((line) => h("p", null, line))), button("Close", dismiss, { class: "link" })),
+    shown &&
+      h(
+        "div",
+        { class: shown.faults && "bad" },
+        h(
+          "div",
+          null,
+          lines.map((line) => h("p", null, line)),
+        ),
+        button("Close", dismiss, { class: "link" }),
+      ),
   );
 }
 
@@ -108,11 +118,17 @@ async function begin() {
   addEventListener("hashchange", arrive);
   addEventListener("resize", drawPlots);
   addEventListener("pagehide", sendWhatIsTyped);
+  // An edit that waits behind another would not be sent, so the browser asks before it closes the tab.
+  addEventListener("beforeunload", (event) => {
+    sendWhatIsTyped();
+    if (state.pending > 1) event.preventDefault();
+  });
   document.addEventListener("visibilitychange", () => (document.hidden ? sendWhatIsTyped() : state.draft && refresh()));
   // A file that misses the drop zone must not take the page's place.
-  for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  for (const name of ["dragover", "drop"])
+    addEventListener(name, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
   addEventListener("keydown", (event) => {
-    if (event.key === "s" && (event.ctrlKey || event.metaKey) && state.draft) event.preventDefault(), save();
+    if (event.key === "s" && (event.ctrlKey || event.metaKey) && state.draft) (event.preventDefault(), save());
   });
   await arrive();
   followRuns();

@@ -32,7 +32,11 @@ export const dottedOf = (path) => path.map((step, at) => nameAt(path.slice(0, at
 const inner = (shape, step) => (shape?.block && child(formOf(shape).fields, step)) || shape?.map || shape?.list;
 export const shapeAt = (path) => path.reduce(inner, rootShape());
 
-export const singular = (label) => label.replace(/^Other /, "").replace(/ies$/, "y").replace(/s$/, "");
+export const singular = (label) =>
+  label
+    .replace(/^Other /, "")
+    .replace(/ies$/, "y")
+    .replace(/s$/, "");
 
 export function itemLabel(listShape, path) {
   const noun = singular(listShape.label ?? "Item");

@@ -31,9 +31,19 @@ function parts(chosen) {
     const own = path.length ? [path] : generalKeys().map((key) => [key]);
     const isFaulty = own.some((each) => faultsUnder(each).length);
     const properties = { href: link("plant", path), "aria-current": isSame(path, chosen) && "true" };
-    return h("li", null, h("a", properties, h("span", null, words), isFaulty && h("span", { class: "dot", role: "img", "aria-label": "has a fault" })));
+    return h(
+      "li",
+      null,
+      h(
+        "a",
+        properties,
+        h("span", null, words),
+        isFaulty && h("span", { class: "dot", role: "img", "aria-label": "has a fault" }),
+      ),
+    );
   };
-  const adding = (words, onclick) => h("li", null, button(`+ ${words}`, onclick, { "aria-label": `Add ${words.toLowerCase()}` }));
+  const adding = (words, onclick) =>
+    h("li", null, button(`+ ${words}`, onclick, { "aria-label": `Add ${words.toLowerCase()}` }));
   const keys = keysShownAt((view, at) => view === "plant" && at.length === 1);
   const components = keys.filter((key) => isComponent(fields()[key]));
   const addComponent = (key) => () => (go("plant", [key]), add(fields()[key], [key]));
@@ -52,7 +62,11 @@ function parts(chosen) {
       components.filter((key) => full([key]) == null).map((key) => adding(fields()[key].label, addComponent(key))),
     ),
     h("h2", null, "Operation"),
-    h("ul", null, keys.filter((key) => !components.includes(key)).map((key) => item([key]))),
+    h(
+      "ul",
+      null,
+      keys.filter((key) => !components.includes(key)).map((key) => item([key])),
+    ),
   );
 }
 
@@ -63,17 +77,34 @@ function form(path) {
   const words = wordsOf(path);
   const isAbsent = full(path) == null;
   if (!shape || (isAbsent && (path.length > 1 || isComponent(shape)))) {
-    const adding = shape && path.length === 1 && button("Add", () => add(shape, path), { "aria-label": `Add ${words}` });
+    const adding =
+      shape && path.length === 1 && button("Add", () => add(shape, path), { "aria-label": `Add ${words}` });
     return [title(words, adding), h("p", { class: "muted" }, "The plant has no such part.")];
   }
   const help = (shape.block ? formOf(shape).help : shape.help) ?? "";
-  return [title(words, !isAbsent && removal(path, words)), h("p", { class: "muted" }, prose(help)), contents(shape, path)];
+  return [
+    title(words, !isAbsent && removal(path, words)),
+    h("p", { class: "muted" }, prose(help)),
+    contents(shape, path),
+  ];
 }
 
 function totals() {
   const plant = isChecked() && state.check.plant_totals;
-  const sizes = { pv_kw: "kW of PV", battery_kwh: "kWh of battery", generator_kw: "kW of generators", demand_kwh_per_year: "kWh of load a year" };
-  const size = ([key, unit]) => plant[key] > 0 && h("li", null, h("b", null, plant[key].toLocaleString("en", { maximumFractionDigits: plant[key] < 100 ? 1 : 0 })), ` ${unit}`);
+  const sizes = {
+    pv_kw: "kW of PV",
+    battery_kwh: "kWh of battery",
+    generator_kw: "kW of generators",
+    demand_kwh_per_year: "kWh of load a year",
+  };
+  const size = ([key, unit]) =>
+    plant[key] > 0 &&
+    h(
+      "li",
+      null,
+      h("b", null, plant[key].toLocaleString("en", { maximumFractionDigits: plant[key] < 100 ? 1 : 0 })),
+      ` ${unit}`,
+    );
   return plant && h("ul", { class: "totals" }, Object.entries(sizes).map(size));
 }
 
@@ -83,6 +114,12 @@ export function plantView(chosen) {
     { class: "split plant-view" },
     parts(chosen),
     h("section", { class: "form", id: `form:${idOf(chosen)}`, "aria-labelledby": "title" }, form(chosen)),
-    h("aside", { "aria-label": "The plant as understood" }, h("a", { class: "next", href: link("ask") }, "Next: ask →"), diagram(chosen), totals()),
+    h(
+      "aside",
+      { "aria-label": "The plant as understood" },
+      h("a", { class: "next", href: link("ask") }, "Next: ask →"),
+      diagram(chosen),
+      totals(),
+    ),
   );
 }

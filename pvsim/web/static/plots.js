@@ -20,7 +20,11 @@ export function plot(title, y, options) {
     "figure",
     { class: `plot ${options.isWide ? "wide" : ""}`, id: `figure:${title}` },
     h("figcaption", null, title),
-    h("div", { role: "img", "aria-label": `${title}: from ${ends[0]} to ${ends[1]}` }, h("div", { id, "data-keep": true })),
+    h(
+      "div",
+      { role: "img", "aria-label": `${title}: from ${ends[0]} to ${ends[1]}` },
+      h("div", { id, "data-keep": true }),
+    ),
   );
 }
 
@@ -46,8 +50,17 @@ export async function drawPlots() {
       margin: { l: 44, r: 14, t: 6, b: 22 },
       font: { family: getComputedStyle(element).fontFamily, size: 11, color: "#56626e" },
       xaxis: { fixedrange: true, showgrid: false, zeroline: false, ticklabelstandoff: 3, ...AXES[kind] },
-      yaxis: { fixedrange: true, gridcolor: "#e6ebf0", zerolinecolor: "#9aa5b1", rangemode: isSigned ? "normal" : "tozero", nticks: 5, ticklabelstandoff: 4 },
+      yaxis: {
+        fixedrange: true,
+        gridcolor: "#e6ebf0",
+        zerolinecolor: "#9aa5b1",
+        rangemode: isSigned ? "normal" : "tozero",
+        nticks: 5,
+        ticklabelstandoff: 4,
+      },
     };
-    Plotly.react(element, [{ ...trace, hovertemplate: "%{x}: %{y:,.3r}<extra></extra>" }], layout, { displayModeBar: false });
+    Plotly.react(element, [{ ...trace, hovertemplate: "%{x}: %{y:,.3r}<extra></extra>" }], layout, {
+      displayModeBar: false,
+    });
   }
 }

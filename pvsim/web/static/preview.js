@@ -7,7 +7,8 @@ import { get } from "./server.js";
 import { redraw, state } from "./state.js";
 
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
-const number = (value) => value.toLocaleString("en", Math.abs(value) < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
+const number = (value) =>
+  value.toLocaleString("en", Math.abs(value) < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 
 // The last one stays in view, marked as stale, while the next is read.
 export function preview(name) {
@@ -78,6 +79,11 @@ export function understood(name, found) {
       plot(...daily, { kind: "days", colour, isWide: !other }),
       other && plot(...other, { kind: "days", colour: "#0072b2", isSigned: true }),
     ),
-    summary.notes.length > 0 && h("ul", { class: "notes" }, summary.notes.map((note) => h("li", null, prose(note)))),
+    summary.notes.length > 0 &&
+      h(
+        "ul",
+        { class: "notes" },
+        summary.notes.map((note) => h("li", null, prose(note))),
+      ),
   ];
 }

@@ -26,14 +26,23 @@ const timeOf = (run) => new Date(run.started).toLocaleString(undefined, { dateSt
 function progress(run) {
   const { done = 0, total = 0, figure, notice } = run;
   const counts = `${done.toLocaleString("en")} of ${total.toLocaleString("en")} lifetimes`;
-  const stage = !done ? "Reading the files and preparing the plant…" : done < total ? counts : `${counts}. Finishing the report…`;
+  const stage = !done
+    ? "Reading the files and preparing the plant…"
+    : done < total
+      ? counts
+      : `${counts}. Finishing the report…`;
   const cancel = () => post("cancel", { name: run.name }).then(followRuns, complain);
   return h(
     "div",
     { class: "progress" },
     h("h2", null, notice || stage),
     h("progress", { "aria-label": "Lifetimes simulated", max: total || 1, value: done || null }),
-    figure && h("dl", { class: "tiles" }, h("div", null, h("dt", null, `${figure.label}, so far`), h("dd", { id: "estimate" }, h("b", null, figure.text)))),
+    figure &&
+      h(
+        "dl",
+        { class: "tiles" },
+        h("div", null, h("dt", null, figure.label), h("dd", { id: "estimate" }, h("b", null, figure.text))),
+      ),
     h("p", { class: "muted" }, "You can go on editing, or close this tab: the study has its own copy of the plant."),
     button("Cancel", cancel),
   );
@@ -42,14 +51,22 @@ function progress(run) {
 function outcome(run) {
   if (run.status === "running") return progress(run);
   if (run.status === "done") {
-    return h("iframe", { id: `report-${run.name}`, title: "Report", src: state.about.reports + run.name, sandbox: "allow-scripts allow-modals" });
+    return h("iframe", {
+      id: `report-${run.name}`,
+      title: "Report",
+      src: state.about.reports + run.name,
+      sandbox: "allow-scripts allow-modals",
+    });
   }
   const why = {
     failed: "The study could not be done.",
     cancelled: "The study was cancelled.",
     stopped: `The study stopped before it was finished. Its last words are in ${run.folder}/log.txt.`,
   };
-  const faults = (run.faults ?? []).map((fault) => ({ ...fault, file: fault.file.endsWith("plant.yaml") ? "" : fault.file }));
+  const faults = (run.faults ?? []).map((fault) => ({
+    ...fault,
+    file: fault.file.endsWith("plant.yaml") ? "" : fault.file,
+  }));
   const canShow = state.draft?.own && state.draft.plant === run.plant && faults.every((fault) => fault.path.length);
   return h(
     "div",
@@ -62,7 +79,18 @@ function outcome(run) {
 
 export function runsView([name]) {
   const run = state.runs.find((each) => each.name === name) ?? state.runs[0];
-  if (!run) return h("div", { class: "page" }, h("h1", null, "Results"), h("p", { class: "muted" }, "Nothing has been run in this folder yet. ", state.draft && h("a", { href: link("ask") }, "Ask a question.")));
+  if (!run)
+    return h(
+      "div",
+      { class: "page" },
+      h("h1", null, "Results"),
+      h(
+        "p",
+        { class: "muted" },
+        "Nothing has been run in this folder yet. ",
+        state.draft && h("a", { href: link("ask") }, "Ask a question."),
+      ),
+    );
   const item = (each) =>
     h(
       "li",
@@ -74,14 +102,18 @@ export function runsView([name]) {
           "span",
           null,
           h("b", null, titleOf(each)),
-          ENDINGS[each.status] && h("span", { class: `tag ${each.status === "failed" ? "bad" : ""}` }, ENDINGS[each.status]),
+          ENDINGS[each.status] &&
+            h("span", { class: `tag ${each.status === "failed" ? "bad" : ""}` }, ENDINGS[each.status]),
           h("span", { class: "line" }, each.title),
-          each.status === "done" && each.figure && h("small", { class: "line", title: each.figure.label }, `${each.figure.short} ${each.figure.text}`),
+          each.status === "done" &&
+            each.figure &&
+            h("small", { class: "line", title: each.figure.label }, `${each.figure.short} ${each.figure.text}`),
           h("small", { class: "line" }, timeOf(each)),
         ),
       ),
     );
-  const copy = () => navigator.clipboard.writeText(run.command).then(() => tell(`Copied. Run it in ${state.about.folder}.`));
+  const copy = () =>
+    navigator.clipboard.writeText(run.command).then(() => tell(`Copied. Run it in ${state.about.folder}.`));
   const report = state.about.reports + run.name;
   return h(
     "div",
@@ -97,7 +129,10 @@ export function runsView([name]) {
         h("span", { class: "muted" }, "To repeat it:"),
         h("code", { id: "command" }, run.command),
         button("Copy", copy, { class: "link", "aria-label": "Copy the command" }),
-        run.status === "done" && [h("a", { class: "away", href: report, target: "_blank", rel: "noopener" }, "Open in a tab"), h("a", { href: `${report}?download` }, "Download")],
+        run.status === "done" && [
+          h("a", { class: "away", href: report, target: "_blank", rel: "noopener" }, "Open in a tab"),
+          h("a", { href: `${report}?download` }, "Download"),
+        ],
       ),
       h("span", { class: "unseen", role: "status" }, ENDINGS[run.status] || "The report is ready"),
       outcome(run),

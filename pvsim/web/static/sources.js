@@ -3,7 +3,7 @@
 import { filePicker, textOf } from "./controls.js";
 import { h } from "./dom.js";
 import { edit, refresh, store } from "./draft.js";
-import { faultList, takeFaults } from "./faults.js";
+import { faultList, faultsUnder, takeFaults } from "./faults.js";
 import { field, fold } from "./fields.js";
 import { block } from "./forms.js";
 import { own, shapeAt, wordsOf } from "./paths.js";
@@ -55,9 +55,17 @@ function sourceChoice(name) {
   const key = given ? Object.keys(ways).find((each) => given[each] != null) : "none";
   const value = given?.file ? `file:${textOf(given.file)}` : `way:${key}`;
   const files = (label, names) =>
-    names.length > 0 && h("optgroup", { label }, names.map((each) => h("option", { value: `file:${each}` }, each)));
+    names.length > 0 &&
+    h(
+      "optgroup",
+      { label },
+      names.map((each) => h("option", { value: `file:${each}` }, each)),
+    );
   const bundled = name === "weather" ? state.choices.weather : [];
-  const known = [...[...bundled, ...state.choices.tables].map((each) => `file:${each}`), ...Object.keys(ways).map((each) => `way:${each}`)];
+  const known = [
+    ...[...bundled, ...state.choices.tables].map((each) => `file:${each}`),
+    ...Object.keys(ways).map((each) => `way:${each}`),
+  ];
   const onchange = ({ target }) => {
     const [kind, rest] = target.value.split(/:(.*)/s);
     if (kind === "file") use(name, { file: rest });
@@ -77,7 +85,11 @@ function sourceChoice(name) {
         !known.includes(value) && h("option", { value }, textOf(given?.file) || "The settings below"),
         files("Your files", state.choices.tables),
         files("Bundled weather", bundled),
-        h("optgroup", { label: "No file" }, Object.entries(ways).map(([way, [words]]) => h("option", { value: `way:${way}` }, words))),
+        h(
+          "optgroup",
+          { label: "No file" },
+          Object.entries(ways).map(([way, [words]]) => h("option", { value: `way:${way}` }, words)),
+        ),
       ),
     ),
   );
@@ -121,15 +133,25 @@ function fetching() {
       h("button", { disabled: total !== undefined }, "Fetch"),
     ),
     total !== undefined && h("progress", { "aria-label": "Fetching", max: total || 1, value: done || null }),
-    faults && faultList(faults.map((fault) => ({ ...fault, file: "", message: `${fault.key} ${fault.message}`.trim() }))),
-    h("p", { class: "muted small" }, "This sends the site to that service, and may take a few minutes. Nothing else here uses the internet."),
+    faults &&
+      faultList(faults.map((fault) => ({ ...fault, file: "", message: `${fault.key} ${fault.message}`.trim() }))),
+    h(
+      "p",
+      { class: "muted small" },
+      "This sends the site to that service, and may take a few minutes. Nothing else here uses the internet.",
+    ),
   ]);
 }
 
 export function sourceView(name) {
   const shape = shapeAt([name]);
-  const found = own([name]) ? preview(name) : {};
-  const asks = [...new Map((found.faults ?? []).flatMap((fault) => fault.asks).map((ask) => [ask.join(), ask])).values()];
+  const found = own([name]) ? { ...preview(name) } : {};
+  // Part of a year can be shown, so only the check asks what to do about the rest.
+  const later = faultsUnder([name]).filter((fault) => fault.asks?.length);
+  if (!found.faults?.length) found.faults = later;
+  const asks = [
+    ...new Map((found.faults ?? []).flatMap((fault) => fault.asks).map((ask) => [ask.join(), ask])).values(),
+  ];
   const question = (ask) => {
     const path = [name, ...ask];
     return shapeAt(path) && field({ label: wordsOf(path).split(" › ").slice(1).join(" › "), ...shapeAt(path) }, path);
@@ -137,8 +159,14 @@ export function sourceView(name) {
   const questions = asks.map(question);
   const site = own([name, "monthly"]) ? ["latitude", "longitude"] : [];
   const also = [...site, ...[...asks, ...(found.offers ?? [])].map((ask) => ask[0])];
-  const without = ["file", ...asks.filter((ask) => ask.length === 1).flat(), ...asks.filter((ask) => ask.length > 1).map((ask) => ask[0])];
-  const first = ["monthly", ...site, "daily_energy", "shape", "constant"].filter((key) => site.includes(key) || own([name, key]));
+  const without = [
+    "file",
+    ...asks.filter((ask) => ask.length === 1).flat(),
+    ...asks.filter((ask) => ask.length > 1).map((ask) => ask[0]),
+  ];
+  const first = ["monthly", ...site, "daily_energy", "shape", "constant"].filter(
+    (key) => site.includes(key) || own([name, key]),
+  );
   const form = own([name]) && block(shape, [name], { also, without, first });
   const told = new Set((found.faults ?? []).map((fault) => fault.message));
   const others = takeFaults([name]).filter((fault) => !told.has(fault.message));
@@ -148,7 +176,12 @@ export function sourceView(name) {
     h(
       "section",
       { class: "form", "aria-labelledby": "title" },
-      h("div", { class: "title" }, h("h1", { id: "title" }, shape.label), h("a", { href: link(NEXT[name][0]) }, `${NEXT[name][1]} →`)),
+      h(
+        "div",
+        { class: "title" },
+        h("h1", { id: "title" }, shape.label),
+        h("a", { href: link(NEXT[name][0]) }, `${NEXT[name][1]} →`),
+      ),
       dropZone(name),
       sourceChoice(name),
       name === "weather" && fetching(),
@@ -157,11 +190,15 @@ export function sourceView(name) {
     ),
     h(
       "section",
-      { class: `form preview ${found.isStale ? "stale" : ""}`, "aria-label": "What was understood", "aria-busy": String(Boolean(found.isStale)) },
+      {
+        class: `form preview ${found.isStale ? "stale" : ""}`,
+        "aria-label": "What was understood",
+        "aria-busy": String(Boolean(found.isStale)),
+      },
       found.faults?.length > 0 &&
         h(
           "div",
-          { class: "question" },
+          { class: `question ${asks.length ? "asking" : ""}` },
           h("h2", null, asks.length ? "pvsim needs to know more" : "This cannot be used as it is"),
           faultList(found.faults),
           questions,
@@ -173,6 +210,7 @@ export function sourceView(name) {
 }
 
 function nothing(name, found) {
-  if (!own([name])) return name === "load" ? "With no load, the plant exports all that it makes." : "Choose the weather.";
+  if (!own([name]))
+    return name === "load" ? "With no load, the plant exports all that it makes." : "Choose the weather.";
   return found.isStale ? "Reading…" : "Fill in the fields that are marked, and the plots appear here.";
 }

@@ -36,15 +36,28 @@ export function startView() {
   const own = [...state.plants.own, ...gone.map((file) => ({ file }))];
   // Whole plants come first, then worked questions, then those that restate a paper or a record.
   const rank = ({ file, name }) => (file === FIRST ? 0 : /-\d{4}/.test(file) ? 3 : name.endsWith("?") ? 2 : 1);
-  const cards = (origin, plants) => h("ul", { class: "cards" }, plants.map((plant) => card(origin, plant)));
+  const cards = (origin, plants) =>
+    h(
+      "ul",
+      { class: "cards" },
+      plants.map((plant) => card(origin, plant)),
+    );
   return h(
     "div",
     { class: "page" },
     h("h1", null, "How reliable will your plant be?"),
-    h("p", { class: "lead" }, "Pick the plant that is most like yours. Then give it your weather, load and equipment, and ask."),
+    h(
+      "p",
+      { class: "lead" },
+      "Pick the plant that is most like yours. Then give it your weather, load and equipment, and ask.",
+    ),
     own.length > 0 && [h("h2", null, "Your plants ", h("small", null, state.about.folder)), cards("own", own)],
     h("h2", null, "Bundled plants"),
-    cards("bundled", [...bundled].sort((one, other) => rank(one) - rank(other))),
-    !own.length && h("p", { class: "muted" }, "Plants that you save are kept in ", h("code", null, state.about.folder), "."),
+    cards(
+      "bundled",
+      [...bundled].sort((one, other) => rank(one) - rank(other)),
+    ),
+    !own.length &&
+      h("p", { class: "muted" }, "Plants that you save are kept in ", h("code", null, state.about.folder), "."),
   );
 }

@@ -36,21 +36,43 @@ export function yamlView() {
     redraw();
   };
   const item = (fault) =>
-    h("p", null, lineOf(fault) && [button(`Line ${fault.line}`, () => select(fault.line), { class: "link" }), " "], faultText(fault, fault.key));
+    h(
+      "p",
+      null,
+      lineOf(fault) && [button(`Line ${fault.line}`, () => select(fault.line), { class: "link" }), " "],
+      faultText(fault, fault.key),
+    );
   return h(
     "div",
     { class: "split yaml-view" },
     h(
       "div",
       { class: "editor" },
-      h("div", { class: "numbers", "aria-hidden": "true" }, lines.map((_, at) => h("span", { class: faulty.has(at + 1) && "faulty" }, at + 1))),
-      h("textarea", { id: "yaml", "aria-label": "The plant as YAML", value: text, rows: lines.length + 1, wrap: "off", spellcheck: "false", oninput, onchange: ({ target }) => write(target.value) }),
+      h(
+        "div",
+        { class: "numbers", "aria-hidden": "true" },
+        lines.map((_, at) => h("span", { class: faulty.has(at + 1) && "faulty" }, at + 1)),
+      ),
+      h("textarea", {
+        id: "yaml",
+        "aria-label": "The plant as YAML",
+        value: text,
+        rows: lines.length + 1,
+        wrap: "off",
+        spellcheck: "false",
+        oninput,
+        onchange: ({ target }) => write(target.value),
+      }),
     ),
     h(
       "aside",
       null,
       h("h1", null, "YAML"),
-      h("p", { class: "muted" }, "This is the file that the command line reads. Edits here and in the forms are the same edits, and comments are kept."),
+      h(
+        "p",
+        { class: "muted" },
+        "This is the file that the command line reads. Edits here and in the forms are the same edits, and comments are kept.",
+      ),
       allFaults().length > 0 && h("div", { class: "faults", role: "alert" }, allFaults().map(item)),
     ),
   );

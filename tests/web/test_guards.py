@@ -126,7 +126,7 @@ def test_requests_reach_no_file_outside(client, outside):
         "weather: {file: [miami, CSV]}",
         "load: {file: CSV}",
         "grid: {record: {file: CSV}}",
-        "variants: {other: {arrays.roof.hourly_power: {file: CSV}}}",
+        "variants: {other: {arrays.roof.hourly_power: {file: CSV, side: dc}}}",
         "inverter: {like: YAML, power: 3 kW}",
         "inverter: {like: extending.yaml, power: 3 kW}",
         "variants: {other: {weather.file: CSV}}",
@@ -137,7 +137,6 @@ def test_requests_reach_no_file_outside(client, outside):
     ],
 )
 def test_a_scenario_reaches_no_file_outside(client, outside, plant_text, keys):
-    plant_text = plant_text.replace("file: miami", "constant: {poa_global: 200}")  # which is quicker to check
     others = [line for line in plant_text.splitlines() if not line.startswith(keys.partition(" ")[0])]
     for way in ("../served-private/", f"{outside}/", "door/", "link-"):
         entry = f"format: 1\nkind: inverter\ncomponent: {{like: {way}entry.yaml}}\n"

@@ -127,10 +127,11 @@ def test_from_files_to_a_saved_plant_with_the_figures_of_the_command_line(open_p
 
     visit(page, "Ask")
     enter(page, "Lifetimes", "6")
-    report, run_command = study(page, "Run")
+    report, _ = study(page, "Run")
     tile = report.locator("[data-figure=eens_kwh_per_year] .value b").inner_text()
 
     visit(page, "Ask", "Compare")
+    press(page, "Remove variant spare-inverter")
     page.get_by_label("Name of a new variant").fill("more battery")
     page.keyboard.press("Enter")
     variant = page.get_by_role("region", name="Variant more battery")
@@ -152,15 +153,11 @@ def test_from_files_to_a_saved_plant_with_the_figures_of_the_command_line(open_p
     ran, compared = (cli(name, folder / "mine.yaml", "--json", "--workers", 1).json for name in ("run", "compare"))
     assert ran["metrics"] == summary_of(folder, "001-run")["metrics"]
     assert compared["cases"] == summary_of(folder, "002-compare")["cases"]
-    assert [case["name"] for case in compared["cases"]] == ["base", "spare-inverter", "more battery"]
+    assert [case["name"] for case in compared["cases"]] == ["base", "more battery"]
     assert float(tile.replace(",", "")) == pytest.approx(ran["metrics"]["eens_kwh_per_year"]["mean"], rel=0.05)
 
-    (folder / "mine.yaml").write_text(saved.replace("6 kWh", "60 kWh"), encoding="utf-8")
-    again = cli(run_command[0], folder / run_command[1], "--json", "--workers", 1)
-    assert again.json["metrics"] == ran["metrics"]
 
-
-def test_size_and_survive_need_no_yaml_and_users_text_stays_text(open_page, folder):
+def test_size_and_survive_need_no_yaml_and_users_text_stays_text(open_page, folder, cli):
     page = open_page("Small plant")
     enter(page, "Name", MARKUP)
     press(page, "Add array")
@@ -189,11 +186,18 @@ def test_size_and_survive_need_no_yaml_and_users_text_stays_text(open_page, fold
     enter(page, "Battery › Strings", "1..3")
     page.get_by_label("Kind of target").select_option(label="Max EENS")
     enter(page, "Max EENS", "5000 kWh/yr")
-    report, _ = study(page, "Size")
+    report, sizing = study(page, "Size")
     expect(report.locator("h1")).to_have_text(MARKUP)
     assert summary_of(folder, "001-size")["choice"]["values"] == {"battery.strings": 1}
     reach = "() => { try { return parent.location.href } catch (error) { return error.name } }"
     assert page.frames[1].evaluate(reach) == "SecurityError"
+
+    visit(page, "Plant", "Battery")
+    enter(page, "Unit capacity", "1 kWh")
+    press(page, "Save")
+    expect(page.locator("#saved")).to_have_text("Saved")
+    repeated = cli(sizing[0], folder / sizing[1], "--json", "--workers", 1).json
+    assert repeated["cases"] == summary_of(folder, "001-size")["cases"]
 
     visit(page, "Ask", "Survive")
     enter(page, "Lengths of outage", "2, 1 d")

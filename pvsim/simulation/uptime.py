@@ -33,9 +33,9 @@ def daylight_h(plant: Plant, days: Days) -> Floats:
 
 def uptime_h(plant: Plant, days: Days, changes: Floats, cuts_h: Floats) -> Floats:
     """By year: the hours of daylight, each weighted by the share of the capacity that these changes leave."""
-    # PV that has a load to serve is in service without the grid.
+    # PV is in service on a stuck tracker and, if it has a load to serve, without the grid.
     apart = ("battery", "generator", "grid") if plant.has_load else ("battery", "generator")
-    counts = np.array([group.kind not in apart for group in plant.groups], dtype=bool)
+    counts = np.array([group.kind not in (*apart, "tracker") for group in plant.groups], dtype=bool)
     changes = changes[counts[changes[:, 1].astype(np.intp)] & (changes[:, 3] >= 0)]
     cuts_h = NO_CUTS if plant.has_load else cuts_h
     if not (len(changes) or len(cuts_h)):
@@ -52,10 +52,9 @@ def _capacity_only(plant: Plant) -> Plant:
     fields, ratings = wiring.fields.copy(), wiring.ratings.copy()
     fields["rated_kw"] /= (fields["rated_kw"] * fields["arrays"]).sum() or 1.0
     shares = fields["rated_kw"] * fields["arrays"]
-    # The second row sends a stuck tracker to the first: its modules are still in service.
-    power = np.zeros((2, *wiring.power.shape[1:]))
+    power = np.zeros((1, *wiring.power.shape[1:]))
     power[0] = np.tensordot(shares, wiring.power[fields["power_row"]], axes=1) > DAYLIGHT_SHARE
-    fields["limit_kw"], fields["curve"], fields["stuck_row_row"] = fields["rated_kw"], rec.NOT_SET, 1
+    fields["limit_kw"], fields["curve"] = fields["rated_kw"], rec.NOT_SET
     fields["power_row"] = fields["peak_row"] = fields["degradation"] = fields["standby_kw"] = 0
 
     for name in ("battery_strings", "generators", "ages", "daily_self_discharge", "stepwise", "import_kw"):

@@ -1,4 +1,4 @@
-"""The short process of a plain unit: one mode stops it, and a repair that starts at once renews it.
+"""The short process of a plain unit: one mode stops it, and a repair that hangs on no other job renews it.
 
 It leaves out every step of `Component` and the planner that cannot happen, and gives the same times at less cost.
 """
@@ -6,7 +6,7 @@ It leaves out every step of `Component` and the planner that cannot happen, and 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import simpy
@@ -16,11 +16,20 @@ from pvsim.simulation.components.component import UnitType
 from pvsim.simulation.kernel.records import REPLACED
 
 
+class Waits(Protocol):
+    def prepare(self, units: list[int]) -> None:
+        """These units will fail."""
+
+    def back_h(self, unit: int, failed_h: float, work_h: float) -> float:
+        """Log the job, and return when it ends."""
+
+
 class PlainWork(NamedTuple):
     """Where plain units report, in place of the planner."""
 
     log: list[float]  # mode, unit, start and length of each job
     note_stop: Callable[[int, int, int], None] | None  # told the group, the unit, and 1 as it stops or -1 as it starts
+    waits: Waits | None  # in place of `log`, if a repair does not start at once
 
 
 class PlainUnits:
@@ -31,7 +40,7 @@ class PlainUnits:
         (self._mode,) = unit_type.clocked
         self._record, self._log, self._note_stop = unit_type.journal.extend, work.log.extend, work.note_stop
         self._is_replaced = self._mode.replace and unit_type.group.gains_by_replacement
-        self._writes_ahead = False
+        self._waits, self._writes_ahead = work.waits, False
 
     def write_ahead(self) -> None:
         """Put each repair in the journal along with its failure, unless the permits must hear of it when it ends."""
@@ -47,6 +56,8 @@ class PlainUnits:
         again = units if mode.clock else np.compress(times_h + work_h + lives < horizon_h + 1, units).tolist()
         mode.work_times.prepare(again, first=1)
         mode.lives.prepare(again, first=2)
+        if self._waits:
+            self._waits.prepare(units)
         for unit, time_h, own_work_h, life in zip(units, times_h, work_h.tolist(), lives.tolist(), strict=True):
             yield Alarm(env, time_h)
             if (due_h := fail(unit, env.now, own_work_h, life)) < horizon_h:
@@ -60,9 +71,13 @@ class PlainUnits:
 
     def _fail(self, unit: int, now: float, work_h: float, life: float) -> float:
         """`life` is the one that starts after the repair. Returns when that runs out."""
-        group, clock, back_h = self._group, self._mode.clock, now + work_h
+        group, clock = self._group, self._mode.clock
         self._record((now, group, unit, 1.0))
-        self._log((self._mode.number, unit, now, work_h))
+        if self._waits:
+            back_h = self._waits.back_h(unit, now, work_h)
+        else:
+            back_h = now + work_h
+            self._log((self._mode.number, unit, now, work_h))
         if self._note_stop:
             self._note_stop(group, unit, 1)
         if back_h >= self._horizon_h:

@@ -40,15 +40,14 @@ class Backlog:
         self.env, self._settle, self._horizon_h = env, settle, plant.horizon_h
         self.log = JobLog()
         self.permits = Permits(plant, forecast, self._retry_permits) if needs_permits(plant) else None
-        self.trades = Trades(env, plant, pool_day, forecast, self.permits, self._attend)
+        self.trades = Trades(env, plant, pool_day, forecast, self.permits, self._attend, self.settle_if_alone)
         self.crews_of = [self.trades.crews[mode.trade] for _, mode in plant.modes]
         self.detectors: dict[tuple[Group, str], Detector] = {}
         self.stores: dict[StoreKey, Store] = {}  # a shared one only under its keeper
         for group in plant.groups:
             for name, detection in group.detections.items():
-                self.detectors[group, name] = Detector(
-                    streams, group, name, detection, plant.maintenance.surveys_of(group.kind)
-                )
+                surveys = plant.maintenance.surveys_of(group.kind)
+                self.detectors[group, name] = Detector(streams, group, name, detection, surveys, bool(plant.policies))
         roads = Roads(plant.calendars[SPARES].closed_days(pool_day))
         for group, name in dict.fromkeys(plant.store_keepers.values()):
             spares = group.stores[name]
@@ -167,10 +166,8 @@ class Backlog:
         self.stores_changed[store] = None
         self.settle_if_alone()
 
-    def _attend(self, asset: Asset | None) -> None:
-        if asset:
-            self.attended[asset] = None
-        self.settle_soon()
+    def _attend(self, asset: Asset) -> None:
+        self.attended[asset] = None
 
     def _retry_permits(self) -> None:
         self.trades.retry_permits()

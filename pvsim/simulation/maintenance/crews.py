@@ -21,7 +21,9 @@ from pvsim.simulation.maintenance.shifts import Shifts
 class Desk:
     """What the trades share."""
 
-    def __init__(self) -> None:
+    def __init__(self, attend: Callable[[Asset], None], settle: Callable[[], None]) -> None:
+        """`attend` is told of a unit at which a crew stands. `settle` is called at the end of each event of a crew."""
+        self.attend, self.settle = attend, settle
         self.has_news = False  # `dispatch` may find something to do
 
 
@@ -45,31 +47,32 @@ class Crews:
         permits: Permits | None,
         losses: Losses | None,
         desk: Desk,
-        attend: Callable[[Asset | None], None],
     ) -> None:
-        """`attend` is told of a unit at which a crew stands, or with None that `dispatch` has something to do."""
-        self._env, self._shifts, self._permits, self._attend = env, shifts, permits, attend
+        self._env, self.shifts, self._permits, self._attend = env, shifts, permits, desk.attend
         self.trade, self._desk, terms = trade, desk, settings.all_trades[trade]
-        self._travel_h, self._response_h = float(terms.travel_time_h), float(terms.response_time_h)
+        self.travel_h, self.response_h = float(terms.travel_time_h), float(terms.response_time_h)
         self._free = terms.crews or inf
         self._calls = Calls(env, settings, losses, self._wake)
-        self._has_rules = bool(settings.batch or shifts or permits)
         self._refused: set[Lane] = set()  # the job at their head waits for a permit, and the rest keep their turn
         self.trips: dict[Asset, _Trip] = {}
         self._idle: dict[Asset, None] = {}  # units at which a crew was last seen waiting for its next shift
         self._put_off: dict[Job, None] = {}  # for the response time, or until others' work on their unit is nearly done
         self._next_shift_h = inf
 
-    def delays(self, kind: str) -> bool:
-        """Whether a job on this kind of component can ever have to wait for a crew. Ask before any sets out."""
-        takes_time = self._travel_h or self._response_h
-        return bool(self._free < inf or self._shifts or takes_time or kind in self._calls.batched_kinds)
+    @property
+    def takes_time(self) -> bool:
+        """Whether even a job with no rival may have to wait."""
+        return bool(self.shifts or self.travel_h or self.response_h)
+
+    def has_rivals(self, kind: str) -> bool:
+        """Whether the wait of a job on this kind of component can hang on other jobs."""
+        return self._free < inf or kind in self._calls.batched_kinds
 
     def call(self, job: Job) -> None:
         """Ask for a crew for a job that has its part. One that is already bound for the unit does this job too."""
         if job.asset in self.trips:
             self._attend(job.asset)
-        elif (job.asset.free_h or self._response_h) and (earliest_h := self._earliest_h(job)) > self._env.now:
+        elif (job.asset.free_h or self.response_h) and (earliest_h := self._earliest_h(job)) > self._env.now:
             self._put_off[job] = None
             call_at(self._env, earliest_h, self._end_put_off, job)
         else:
@@ -110,25 +113,25 @@ class Crews:
         trip = self.trips.get(asset)
         if trip is None or not trip.arrived or trip.assets[0] is not asset:
             return False
-        return self._shifts is None or not self.stays_overnight(asset, 0.0, 0.0)
+        return self.shifts is None or not self.stays_overnight(asset, 0.0, 0.0)
 
     def stays_overnight(self, asset: Asset, work_h: float, loss: float) -> bool:
         """Whether the crew at the unit must leave this much work to its next shift. If so, it stays for that."""
-        if self._shifts is None or self._shifts.is_in_time(self._env.now, work_h, loss):
+        if self.shifts is None or self.shifts.is_in_time(self._env.now, work_h, loss):
             return False
-        call_at(self._env, self._shifts.next_start_h(self._env.now), self._resume, asset)
+        call_at(self._env, self.shifts.next_start_h(self._env.now), self._resume, asset)
         return True
 
     def is_needed_elsewhere(self, asset: Asset, jobs: list[Job]) -> bool:
         """Whether the crew at the unit, which must leave these jobs to its next shift, should see to a stop instead."""
-        assert self._shifts is not None
-        if len(self.trips[asset].assets) > 1 or self._shifts.left_h(self._env.now) <= 0:
+        assert self.shifts is not None
+        if len(self.trips[asset].assets) > 1 or self.shifts.left_h(self._env.now) <= 0:
             return False
         self._idle[asset] = None
         return not self._free and self._calls.has_stop_ahead_of(jobs)
 
     def end_h(self, start_h: float, work_h: float) -> float:
-        return start_h + work_h if self._shifts is None else self._shifts.end_h(start_h, work_h)
+        return start_h + work_h if self.shifts is None else self.shifts.end_h(start_h, work_h)
 
     def start(self, job: Job) -> float:
         """The crew at the unit starts on this job. Returns when it will be done."""
@@ -158,12 +161,14 @@ class Crews:
     def dispatch(self) -> None:
         """Send each free crew to the most urgent unit, or on the visit."""
         calls = self._calls
-        if len(calls.new) == 1 and self._free and not (calls.waiting or self._has_rules):
+        if not (calls.new or calls.waiting or self._idle or calls.visit_called_h < inf):
+            return
+        if len(calls.new) == 1 and not calls.waiting and self._may_go_at_once(calls.new[0]):
             job = calls.new.pop()  # the usual case, with nothing to choose
-            self._send(job, [job.asset])
+            self._send(job, (job.asset,))
             return
         calls.take_in()
-        if self._shifts and self._shifts.left_h(self._env.now) <= 0:
+        if self.shifts and self.shifts.left_h(self._env.now) <= 0:
             if calls.waiting:
                 self._wake_at_next_shift()
         else:
@@ -179,9 +184,16 @@ class Crews:
                 elif self._permits and not self._gets_permit(job):
                     passed_over.add(lane_of(job))
                 else:
-                    self._send(job, [job.asset])
+                    self._send(job, (job.asset,))
             while self._idle and not self._free:
                 self._attend(self._idle.popitem()[0])
+
+    def _may_go_at_once(self, job: Job) -> bool:
+        calls = self._calls
+        in_batch = calls.visit_called_h < inf or job.mode.group.kind in calls.batched_kinds
+        if in_batch or not self._free or self._permits or self._idle:
+            return False
+        return self.shifts is None or (self.shifts.left_h(self._env.now) > 0 and self._can_finish_today(job))
 
     def _own_jobs(self, asset: Asset) -> list[Job]:
         ready = (job for job in asset.jobs.values() if job.stage is READY and job.mode.needs_crew)
@@ -190,23 +202,23 @@ class Crews:
     def _kept_away_until_h(self, asset: Asset) -> float:
         if not asset.free_h or asset.held_by == self.trade:
             return 0.0
-        return instant(asset.free_h - self._travel_h) if asset.free_h < inf else inf
+        return instant(asset.free_h - self.travel_h) if asset.free_h < inf else inf
 
     def _earliest_h(self, job: Job) -> float:
         """When a crew may set out for it."""
-        answered_h = instant(job.part_ready_h + self._response_h) if self._response_h else 0.0
+        answered_h = instant(job.part_ready_h + self.response_h) if self.response_h else 0.0
         return max(answered_h, self._kept_away_until_h(job.asset))
 
     def _can_finish_today(self, job: Job) -> bool:
-        if self._shifts is None or job.asset.is_known_down:
+        if self.shifts is None or job.asset.is_known_down:
             return True
-        return self._shifts.is_in_time(self._env.now, self._travel_h + job.work_h, job.mode.loss)
+        return self.shifts.is_in_time(self._env.now, self.travel_h + job.work_h, job.mode.loss)
 
     def _gets_permit(self, job: Job) -> bool:
         if self._permits is None or not job.switches_off:
             return True
         if lane_of(job) not in self._refused:
-            start_h = self.end_h(self._env.now, self._travel_h)
+            start_h = self.end_h(self._env.now, self.travel_h)
             if self._permits.request(job, self._env.now, start_h, self.end_h(start_h, job.work_h)):
                 return True
         self._refused.add(lane_of(job))
@@ -230,8 +242,8 @@ class Crews:
                 for job in asset.jobs.values():
                     self._put_off.pop(job, None)
                     self._calls.withdraw(job)
-        if self._travel_h:
-            call_at(self._env, self.end_h(now, self._travel_h), self._arrive, trip)
+        if self.travel_h:
+            call_at(self._env, self.end_h(now, self.travel_h), self._arrive, trip)
         else:
             trip.arrived = True
             self._attend(trip.assets[0])
@@ -240,22 +252,24 @@ class Crews:
         trip: Any = event.value
         trip.arrived = True
         self._attend(trip.assets[0])
+        self._desk.settle()
 
-    def _resume(self, event: Event) -> None:
+    def _resume(self, event: Any) -> None:
         self._attend(event.value)
+        self._desk.settle()
 
     def _end_put_off(self, event: Any) -> None:
         if event.value in self._put_off:
             del self._put_off[event.value]
             self.call(event.value)
-            self._attend(None)
+            self._desk.settle()
 
     def _wake_at_next_shift(self) -> None:
-        assert self._shifts is not None
-        if (start_h := self._shifts.next_start_h(self._env.now)) != self._next_shift_h:
+        assert self.shifts is not None
+        if (start_h := self.shifts.next_start_h(self._env.now)) != self._next_shift_h:
             self._next_shift_h = start_h
             call_at(self._env, start_h, self._wake)
 
     def _wake(self, _: Event) -> None:
         self._desk.has_news = True
-        self._attend(None)
+        self._desk.settle()

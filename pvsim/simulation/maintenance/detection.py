@@ -24,8 +24,12 @@ Surveys = dict[str, tuple[float, float]]  # see `Maintenance.surveys_of`
 class Detector:
     """Watches the units of one group. Inspections need no events of their own: a fault works out which one finds it."""
 
-    def __init__(self, streams: RandomStreams, group: Group, name: str, settings: Detection, surveys: Surveys) -> None:
+    def __init__(
+        self, streams: RandomStreams, group: Group, name: str, settings: Detection, surveys: Surveys, has_policy: bool
+    ) -> None:
         self._group, self._settings = group, settings
+        self.has_threshold = settings.threshold is not None
+        self._lists_faults = self.has_threshold or has_policy  # else nothing asks for `hidden_faults`
         expected = sum(mode.expected_per_unit for mode in group.modes if mode.detection == name)
         self._delays = None
         if settings.delay:
@@ -48,14 +52,20 @@ class Detector:
 
     def watch(self, job: Job) -> float:
         """Take in a new fault. Returns when the delay, an inspection or a survey would find it."""
-        self._note(job, hidden=True)
-        found_h = job.opened_h + self._delays.next(job.unit) if self._delays else math.inf
+        if self._lists_faults:
+            self._note(job, hidden=True)
+        return self.found_h(job.unit, job.opened_h)
+
+    def found_h(self, unit: int, failed_h: float) -> float:
+        """The same for a fault that nothing else can find. It uses up the unit's next random numbers."""
+        found_h = failed_h + self._delays.next(unit) if self._delays else math.inf
         for period_h, misses in self._rounds:
-            found_h = min(found_h, next_multiple_h(job.opened_h, period_h, int(misses.next(job.unit)) if misses else 0))
+            found_h = min(found_h, next_multiple_h(failed_h, period_h, int(misses.next(unit)) if misses else 0))
         return found_h
 
     def forget(self, job: Job) -> None:
-        self._note(job, hidden=False)
+        if self._lists_faults:
+            self._note(job, hidden=False)
 
     def hidden_faults(self) -> list[Job]:
         return [job for faults in self._hidden.values() for job in faults]
@@ -65,7 +75,7 @@ class Detector:
         return threshold is not None and self._lost_runs >= threshold * self._group.runs - 1e-9
 
     def _note(self, job: Job, hidden: bool) -> None:
-        run, counts = job.unit // self._group.units_in_series, self._settings.threshold is not None
+        run, counts = job.unit // self._group.units_in_series, self.has_threshold
         faults = self._hidden.pop(run, [])
         before = self._lost_share(faults) if counts else 0.0
         if hidden:

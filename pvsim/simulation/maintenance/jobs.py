@@ -78,23 +78,29 @@ class JobLog:
     def __init__(self) -> None:
         self.jobs: list[Job] = []
         self.plain: list[float] = []  # mode, unit, start and length of each job of a plain unit
+        self.with_waits: list[float] = []  # in its place for a job that waits: see `KnownWaits.back_h`
 
     def close(self, end_h: float) -> Records:
         """The jobs that were opened before the end, in no particular order."""
         mode, unit, start_h, work_h = packed(self.plain).reshape(-1, 4).T
-        known: dict[str, Floats | float] = {
-            "mode": mode,
-            "unit": unit,
-            "closed_h": start_h + work_h,
-            "work_h": work_h,
-            "call_outs": 1.0,
-        }
-        # As plain numbers, since NumPy copies records field by field.
-        rows = np.empty((len(mode) + len(self.jobs), len(_COLUMNS)))
-        for column, name in enumerate(_COLUMNS):
-            rows[: len(mode), column] = known.get(name, start_h)
+        plain = _rows(mode, unit, start_h, start_h, start_h, start_h, start_h + work_h, work_h)
+        mode, unit, *stamps, work_h = packed(self.with_waits).reshape(-1, 8).T
+        with_waits = _rows(mode, unit, *(np.where(each < end_h, each, inf) for each in stamps), work_h)
+        with_waits[:, _COLUMNS.index("call_outs")] = with_waits[:, _COLUMNS.index("crew_ready_h")] < end_h
         values = list(chain.from_iterable(map(attrgetter("mode.number", *_LOGGED), self.jobs)))
-        rows[len(mode) :] = packed(values).reshape(-1, len(_COLUMNS))
-        self.jobs.clear()
-        self.plain.clear()
+        # As plain numbers, since NumPy copies records field by field.
+        rows = np.concatenate([plain, with_waits, packed(values).reshape(-1, len(_COLUMNS))])
+        for each in (self.jobs, self.plain, self.with_waits):
+            each.clear()
         return rows.compress(rows[:, _COLUMNS.index("opened_h")] < end_h, axis=0).view(JOB_LOG)[:, 0]
+
+
+def _rows(*columns: Floats) -> Floats:
+    """Of the log, for jobs of plain units. These have their part once found, and their unit is down from the start."""
+    names = ("mode", "unit", "opened_h", "detected_h", "crew_ready_h", "work_started_h", "closed_h", "work_h")
+    given = dict(zip(names, columns, strict=True))
+    given |= {"part_ready_h": given["detected_h"], "down_from_h": given["opened_h"]}
+    rows = np.empty((len(columns[0]), len(_COLUMNS)))
+    for column, name in enumerate(_COLUMNS):
+        rows[:, column] = 1.0 if name == "call_outs" else given[name]
+    return rows

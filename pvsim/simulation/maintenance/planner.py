@@ -21,6 +21,7 @@ from pvsim.simulation.maintenance.backlog import Backlog
 from pvsim.simulation.maintenance.detection import Detector
 from pvsim.simulation.maintenance.jobs import HIDDEN, IN_WORK, KNOWN, Asset, Job
 from pvsim.simulation.maintenance.permits import Forecast
+from pvsim.simulation.maintenance.waits import KnownWaits
 from pvsim.simulation.maintenance.work import Work
 from pvsim.simulation.model import Group, Plant
 
@@ -48,18 +49,25 @@ class Planner:
         self._backlog.restart_age(self.asset(component))
 
     def plain_work(self, group: Group) -> PlainWork | None:
-        """For a group whose units have no use for the planner, as each repair starts at once and renews its unit."""
-        backlog = self._backlog
-        if len(group.modes) != 1 or self._plant.policies:
+        """For a group whose units have no use for the planner: each repair renews its unit, and hangs on no other."""
+        backlog, plant = self._backlog, self._plant
+        if len(group.modes) != 1 or plant.policies:
             return None
         (mode,) = group.modes
-        waits = (
-            mode.detection or mode.store or (mode.needs_crew and backlog.trades.crews[mode.trade].delays(group.kind))
-        )
         renews = mode.loss == mode.restores == mode.share == 1 and mode.work.mean_h < inf
-        if mode.life is None or waits or not renews:
+        if mode.life is None or mode.store or not renews:
             return None
-        return PlainWork(backlog.log.plain, backlog.permits.note_stop if backlog.permits and group.is_major else None)
+        detector = self.detectors[group, mode.detection] if mode.detection else None
+        crews = backlog.trades.crews[mode.trade] if mode.needs_crew else None
+        if (detector and detector.has_threshold) or (crews and crews.has_rivals(group.kind)):
+            return None
+        note_stop = backlog.permits.note_stop if backlog.permits and group.is_major else None
+        if not (detector or (crews and crews.takes_time)):
+            return PlainWork(self.log.plain, note_stop, None)
+        if note_stop:
+            return None  # the permits must hear of a stop at the instant at which it is found
+        number = next(number for number, (each, _) in enumerate(plant.modes) if each is group)
+        return PlainWork(self.log.plain, None, KnownWaits(number, detector, crews, self.log))
 
     def asset(self, component: Component) -> Asset:
         if (asset := self._assets.get(component)) is None:
@@ -76,12 +84,14 @@ class Planner:
                 asset.down_for, job.down_from_h = job, job.opened_h
             if detector := backlog.detector_of[mode.number]:
                 call_at(self._env, detector.watch(job), self._detect, job)
-                self._alerted[detector] = None
+                if detector.has_threshold:
+                    self._alerted[detector] = None
                 if backlog.trades.any_bound_for(asset):
                     backlog.attended[asset] = None
             else:
                 backlog.found.append(job)
-        backlog.settle_if_alone()
+        if backlog.found or backlog.attended or self._alerted:
+            backlog.settle_if_alone()
 
     def order(self, component: Component, mode: LiveMode, even_if_new: bool = False) -> None:
         """Planned work or wear-out falls due. It lapses if a job that ends at this instant has made it needless."""

@@ -91,6 +91,18 @@ class Shifts:
         last = bisect_left(self._worked_h, worked_h - ROUNDING_H) - 1
         return self._starts[last] + worked_h - self._worked_h[last]
 
+    def trip(self, called_h: float, travel_h: float, work_h: float) -> tuple[float, float, float]:
+        """When a free crew sets out, starts and is done, if the work may run over the end of a shift."""
+        shift = bisect_right(self._ends, called_h + ROUNDING_H)
+        if shift >= len(self._ends) - 1:
+            return inf, inf, inf
+        set_out_h = self._starts[shift] if self._starts[shift] > called_h else called_h
+        start_h = set_out_h + travel_h
+        if start_h + work_h <= self._ends[shift]:
+            return set_out_h, start_h, start_h + work_h
+        start_h = self.end_h(set_out_h, travel_h)
+        return set_out_h, start_h, self.end_h(start_h, work_h) if start_h < inf else inf
+
     def _meets_closure(self, now: float, work_h: float) -> bool:
         """Work that fits between no two long closures has nothing to wait for."""
         closure_h = self._closures_h[bisect_right(self._closures_h, now)]

@@ -24,13 +24,14 @@ class Trades(Desk):
         pool_day: NDArray[np.int64],
         forecast: Forecast,
         permits: Permits | None,
-        attend: Callable[[Asset | None], None],
+        attend: Callable[[Asset], None],
+        settle: Callable[[], None],
     ) -> None:
-        super().__init__()
+        super().__init__(attend, settle)
         settings, needed = plant.maintenance, {mode.trade for _, mode in plant.modes}
         losses = Losses(env, forecast) if settings.priority == "current_loss" else None
         self.crews = {
-            name: Crews(env, name, settings, _shifts(plant, name, pool_day), permits, losses, self, attend)
+            name: Crews(env, name, settings, _shifts(plant, name, pool_day), permits, losses, self)
             for name in settings.all_trades
             if name in needed
         }
@@ -45,16 +46,18 @@ class Trades(Desk):
         for crews in self.all:
             crews.retry_permits()
 
-    def any_bound_for(self, asset: Asset) -> bool:
-        if self.are_several:
-            return any(asset in crews.trips for crews in self.all)
-        return asset in self.all[0].trips
+    def any_bound_for(self, asset: Asset, but: Crews | None = None) -> bool:
+        for crews in self.all:  # noqa: SIM110, as a generator would cost more than the looks
+            if asset in crews.trips and crews is not but:
+                return True
+        return False
 
     def hold(self, asset: Asset, end_h: float, trade: str | None) -> None:
         """This trade, or with None another party, works on the unit until then."""
         asset.free_h, asset.held_by = end_h, trade
-        for crews in self.all:
-            crews.keep_away(asset)
+        if len(asset.jobs) > 1 or self.any_bound_for(asset, but=self.crews[trade] if trade else None):
+            for crews in self.all:
+                crews.keep_away(asset)
 
 
 def _shifts(plant: Plant, trade: str, pool_day: NDArray[np.int64]) -> Shifts | None:

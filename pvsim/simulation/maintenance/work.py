@@ -132,7 +132,7 @@ class Work:
             backlog.due += [(asset, each, False) for each in asset.waiting]
             asset.waiting.clear()
         trades, crews = backlog.trades, backlog.crews_of[mode.number]
-        meets_others = trades.are_several and any(asset in each.trips for each in trades.all if each is not crews)
+        meets_others = trades.are_several and trades.any_bound_for(asset, but=crews)
         if asset.jobs or meets_others or backlog.due or backlog.will_settle or not is_alone(self._env):
             backlog.attended[asset] = None
         elif crews.is_at(asset):  # with nothing left to decide here, the crew goes at once

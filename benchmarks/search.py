@@ -150,7 +150,7 @@ def small() -> None:
 
 def surfaces() -> None:
     for kind in search_surfaces.KINDS:
-        # Seeds below 100 were in view while the search was written.
+        # Seeds below 100 served to design the search, so they would flatter it.
         found = [search_surfaces.try_search(kind, seed) for seed in range(100, 100 + SURFACE_SEEDS)]
         excess, grids = [each.excess for each in found], [each.lifetimes / 60 for each in found]
         print(

@@ -138,7 +138,7 @@ def frontier(summary: Summary) -> Chart:
     )
     caption = [
         f"No cheaper case{' that was tried' * is_searched} is as reliable as one on the frontier.",
-        "The scale is logarithmic in what is lost, except next to no loss." * scale.is_logarithmic,
+        "The scale is logarithmic in what is lost, and straight where that is nearly nothing." * scale.is_logarithmic,
         about_whiskers(cases, metric),
         f"Labels give {meaning}.",
         draw.first_of(len(cases), len(summary["cases"]), "closest in cost").strip(),

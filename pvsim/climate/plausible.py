@@ -89,7 +89,7 @@ def climate_doubt(
     if not stated.record_years:
         raise Invalid("fixed irradiance is no sample of a climate", "remove this key, or give a weather file")
     # A year that a file merely repeats tells nothing new.
-    years = min(stated.record_years, len(np.unique(daily_sunlight.reshape(-1, DAYS_PER_YEAR), axis=0)))
+    years = min(stated.record_years, len({year.tobytes() for year in daily_sunlight.reshape(-1, DAYS_PER_YEAR)}))
     worth = 1 + _WORTH_OF_A_FURTHER_YEAR * (years - 1)
     seasons = seasons_of(daily_sunlight)
     # Where spells last longer than at the fitted sites, as in a monsoon, a year holds fewer of them.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Collection
+from functools import lru_cache
 
 # Thousands may be set apart by a space or an apostrophe, which no locale uses as its decimal mark.
 _DIGITS = r"[1-9]\d{0,2}(?:[ '’]\d{3})+(?!\d)(?:\.\d*)?|\d+\.?\d*|\.\d+"
@@ -58,7 +59,12 @@ def plain_text(written: object) -> str:
 
 def split_quantity(written: object) -> tuple[float, str] | None:
     """The number and the unit of text such as "20 kWh", or None when it is no quantity."""
-    match = _NUMBER_AND_UNIT.fullmatch(plain_text(written))
+    return _split_text(str(written))
+
+
+@lru_cache(maxsize=4096)  # a study validates the same values again for each case and each draw
+def _split_text(text: str) -> tuple[float, str] | None:
+    match = _NUMBER_AND_UNIT.fullmatch(plain_text(text))
     return (float(re.sub("[ '’]", "", match[1])), match[2]) if match else None
 
 

@@ -42,7 +42,8 @@ export function update(old, fresh, isSettled) {
   for (const name in old.handlers) old[name] = null;
   Object.assign(old, (old.handlers = fresh.handlers));
   updateChildren(old, [...fresh.childNodes], isSettled);
-  if ("wanted" in fresh && isSettled && !old.isBeingTyped && old.value !== fresh.wanted) old.value = fresh.wanted;
+  const isCurrent = isSettled || fresh.hasAttribute("data-local");
+  if ("wanted" in fresh && isCurrent && !old.isBeingTyped && old.value !== fresh.wanted) old.value = fresh.wanted;
 }
 
 export function updateChildren(parent, children, isSettled) {

@@ -44,6 +44,7 @@ export function complain(error) {
 // The properties of a field whose text is kept in the page.
 export const local = (name, otherwise = "") => ({
   id: `local-${name}`,
+  "data-local": true,
   value: state.typed[name] ?? otherwise,
   oninput: (event) => (state.typed[name] = event.target.value),
 });

@@ -29,6 +29,11 @@ def is_bundled(path: Path) -> bool:
     return any(path in bundled(kind).values() for kind in ("scenarios", "library", "weather"))
 
 
+def admitted(path: Path) -> Path:
+    """Refuses a path that a confined scenario may not read, whether or not a file is there."""
+    return path if may_read(path) or is_bundled(path) else admit_file(path)
+
+
 def write_new(path: Path, content: bytes) -> None:
     try:
         with path.open("xb") as target:
@@ -41,8 +46,7 @@ def write_new(path: Path, content: bytes) -> None:
 
 def read_bytes(path: Path, limit_bytes: int, fix_if_larger: str = "check that this is the right file") -> bytes:
     """Every file that a scenario names is read here."""
-    if not (may_read(path) or is_bundled(path)):
-        admit_file(path)
+    admitted(path)
     try:
         with path.open("rb") as file:
             size = path.stat().st_size

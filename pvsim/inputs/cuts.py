@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pvsim.errors import input_error
+from pvsim.files import admitted
 from pvsim.floats import Floats
 from pvsim.inputs.messages import Messages, counted
 from pvsim.inputs.tables.cells import words
@@ -75,7 +76,7 @@ def joined(spans_h: Floats) -> Floats:
 
 
 def open_cuts(source: CutRecord, folder: Path) -> CutRows:
-    path = folder / source.file
+    path = admitted(folder / source.file)
     if not path.exists():
         raise input_error(f"no such file: {path}", "check the path", key="grid.record.file")
     # Notes go into reports for others, so a full path is cut down to one from the working folder.

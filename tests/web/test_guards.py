@@ -138,7 +138,7 @@ def test_requests_reach_no_file_outside(client, outside):
 )
 def test_a_scenario_reaches_no_file_outside(client, outside, plant_text, keys):
     others = [line for line in plant_text.splitlines() if not line.startswith(keys.partition(" ")[0])]
-    for way in ("../served-private/", f"{outside}/", "door/", "link-"):
+    for way in ("../served-private/", f"{outside}/", "door/", "link-", "../absent/"):
         entry = f"format: 1\nkind: inverter\ncomponent: {{like: {way}entry.yaml}}\n"
         (client.folder / "extending.yaml").write_text(entry)
         named = keys.replace("CSV", f"{way}data.csv").replace("YAML", f"{way}entry.yaml")

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pvsim.errors import InputError, input_error, suggest
+from pvsim.files import admitted
 from pvsim.floats import Floats
 from pvsim.inputs.messages import Messages, option
 from pvsim.inputs.tables.body import read_body
@@ -163,7 +164,7 @@ def source_tables(
     if source.data is not None:
         yield _given_table(source.data, source, f"{block}.data", messages)
     for name, path in paths.items():
-        if not path.exists():
+        if not admitted(path).exists():
             raise input_error(f"no such file: {path}", "check the path", key=f"{block}.file")
         # Notes go into reports for others, so a full path is cut down to one from the working folder.
         for unpacked in unpack(path, min(name, seen_from(name, Path.cwd()), key=len), source, messages):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from pvsim.errors import InputError, Problem, input_error, suggest
-from pvsim.files import bundled
+from pvsim.files import admitted, bundled
 from pvsim.scenario.battery import Battery
 from pvsim.scenario.block import Anything, Block, Format, setting
 from pvsim.scenario.converters import ChargeController, Converter, Inverter
@@ -107,7 +107,7 @@ def find_entry(name: object, folder: Path, extended_by: tuple[Path, ...] = ()) -
             fix = f"name a file of your own, such as mine.yaml; for a bundled entry, {suggest(name, shipped)}"
             raise input_error(f"the library has no '{name}'", fix)
         return _bundled_entry(known)
-    if not is_file(folder / name):
+    if not is_file(admitted(folder / name)):
         raise input_error(f"no such file: {name}", "check the path, which starts from the folder of this file")
     path = (folder / name).resolve()
     if path in extended_by:

@@ -46,7 +46,7 @@ def attribute(lifetime: Lifetime) -> tuple[Floats, Floats]:
                 plant, ideal.days, rec.NO_TALLY, ideal=ideal, renews_battery="battery" not in on,
                 runs_dry="generator" in on, cuts_h=cuts_h,
             )  # fmt: skip
-            flow.finish(changes[switched_on[kind_of_change]])
+            flow.finish(changes.compress(switched_on[kind_of_change], axis=0))
         lost_kwh[kind] = before.total("delivered_kwh") - flow.total("delivered_kwh")
         unserved_kwh[kind] = flow.total("unserved_kwh") - before.total("unserved_kwh")
         before = flow

@@ -82,20 +82,17 @@ class PlainUnits:
             self._note_stop(group, unit, 1)
         if back_h >= self._horizon_h:
             return back_h
+        repair: tuple[float, ...] = (back_h, group, unit, 0.0)
+        if self._is_replaced:
+            repair = (back_h, group, unit, REPLACED, *repair)
         if self._writes_ahead:
-            self._record_repair(unit, back_h)
+            self._record(repair)
         else:
-            repair = simpy.Timeout(self._env, max(back_h - self._env.now, 0.0), (unit, back_h))
-            repair.callbacks.append(self._come_back)
+            simpy.Timeout(self._env, max(back_h - self._env.now, 0.0), repair).callbacks.append(self._come_back)
         return back_h + life if clock is None else max(clock.time_at(clock.reading(back_h) + life), back_h)
 
-    def _come_back(self, repair: Any) -> None:
-        unit, back_h = repair.value
+    def _come_back(self, timeout: Any) -> None:
+        _, group, unit, *_ = repair = timeout.value
         if self._note_stop:
-            self._note_stop(self._group, unit, -1)
-        self._record_repair(unit, back_h)
-
-    def _record_repair(self, unit: int, back_h: float) -> None:
-        if self._is_replaced:
-            self._record((back_h, self._group, unit, REPLACED))
-        self._record((back_h, self._group, unit, 0.0))
+            self._note_stop(group, unit, -1)
+        self._record(repair)

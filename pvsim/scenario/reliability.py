@@ -12,9 +12,9 @@ from pvsim.scenario.distributions import Derate, Family, RandomTime
 from pvsim.scenario.fides import Fides
 from pvsim.scenario.plugin import Plugin
 from pvsim.scenario.spelling import unit_symbols
+from pvsim.scenario.stresses import Arrhenius, Humidity
 from pvsim.scenario.units import (
     SHARE,
-    ActivationEnergy,
     Invalid,
     Money,
     MoneyPerHour,
@@ -23,32 +23,9 @@ from pvsim.scenario.units import (
     PositiveShare,
     Rate,
     Share,
-    Temperature,
-    TemperatureRise,
     Unit,
     Whole,
 )
-
-
-class Arrhenius(Block):
-    """Life is used up faster when hot (Ghaemi et al. 2020, equation 10)."""
-
-    activation_energy_ev: ActivationEnergy = setting(..., "Activation energy.", "activation_energy")
-    reference_c: Temperature = setting(
-        "25 C", "Temperature at which the stated life holds (Ghaemi et al. 2020).", "reference"
-    )
-    temperature: Literal["air", "cell"] = setting("air", "The temperature that the component follows.")
-    self_heating_k: TemperatureRise = setting(
-        "0 K", "Rise above that temperature at rated PV power; it follows the PV power in proportion.", "self_heating"
-    )
-
-
-class Humidity(Block):
-    """Life is used up faster when damp (Ghaemi et al. 2020, equation 11)."""
-
-    reference: PositiveShare = setting("65%", "Relative humidity at which the stated life holds (Ghaemi et al. 2020).")
-    exponent: Number = setting(2.7, "Exponent on the humidity ratio (Ghaemi et al. 2020).", ge=0, le=10)
-
 
 _TRADE = "Who does it: one of `maintenance.trades`, or `default`. Default: the trade that has this kind of component."
 _WAYS_TO_NOTICE = "give delay, inspect_every or threshold; if only a survey finds it, write delay: never"

@@ -3,7 +3,8 @@
 A plant is plain dicts, with every time a whole number of hours and every life fixed:
 
     {"groups": [group], "trades": {name: trade}, "priority", "batch": (paths, size, every), "load",
-     "surveys": [(kinds, every)], "no_work": [(hourly values, limit, what it stops)]}
+     "surveys": [(kinds, every, how many of them miss a fault)],
+     "no_work": [(hourly values, limit, what it stops)]}
     trade: {"crews", "shift": (start, end), "travel", "response"}
     group: {"path", "kind", "count", "kw", "modes": [mode], "plan": (at_age, every), "stores": {name: store}, "run",
             "warranty": (duration, restarts), "behind": the group of inverters that its strings feed, if any}
@@ -178,7 +179,10 @@ class Site:
         for job in self.open_jobs("hidden"):
             watch = job.mode["detection"]
             inspected = watch and watch["every"] and self.now % watch["every"] == 0
-            surveyed = any(job.unit.group["kind"] in kinds and self.now % h == 0 for kinds, h in self.plant["surveys"])
+            surveyed = False
+            for kinds, every, misses in self.plant["surveys"]:
+                so_far = self.now // every - (job.opened - 1) // every
+                surveyed |= job.unit.group["kind"] in kinds and so_far > misses
             job.seen |= bool(not watch or inspected or surveyed or self.now - job.opened == watch["delay"])
             if watch and watch["threshold"] and self.hidden_share(job) >= watch["threshold"] - 1e-9:
                 job.seen = True

@@ -58,11 +58,14 @@ def _power(sets):
 
 
 class PlainPlant:
-    """`outages` holds (component, unit, from, until), and `commands` (time, name, value)."""
+    """`outages` holds (component, unit, from, until), and `commands` (time, name, value).
 
-    def __init__(self, plant, sun, air, load, outages, commands=()):
+    No fuel is delivered on `closed_days`, which count from 0.
+    """
+
+    def __init__(self, plant, sun, air, load, outages, commands=(), closed_days=()):
         self.plant, self.sun, self.air, self.load, self.outages = plant, sun, air, load, outages
-        self.commands = list(commands)
+        self.commands, self.closed_days = list(commands), closed_days
         self.battery, self.rules = plant["battery"], plant.get("generator", {})
         kinds = {"generator": self.rules} if self.rules else {}
         kinds |= {f"generator.others.{name}": keys for name, keys in self.rules.get("others", {}).items()}
@@ -138,7 +141,10 @@ class PlainPlant:
             if any(due <= now for due in self.deliveries):
                 self.fuel, self.deliveries = self.tank["size"], [due for due in self.deliveries if due > now]
             if not self.deliveries and self.fuel <= self.tank["refill_below"] * self.tank["size"] + TINY:
-                self.deliveries.append(self.time + self.tank["delay"])
+                due = self.time + self.tank["delay"]
+                while due // 24 in self.closed_days:
+                    due = 24 * (due // 24 + 1)
+                self.deliveries.append(due)
         for each in self.sets:
             if each.run_h >= each.keys.get("running_life", inf) - TINY:
                 each.run_h, each.repaired = 0.0, self.time + each.keys["repair"]

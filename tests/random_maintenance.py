@@ -10,6 +10,10 @@ _DAYS = random.Random(0)
 # Gusty days, on some of which the wind blows only by night, and a hot spell of nine days.
 WIND = [_DAYS.choice([2, 3] * 15 + [9, 9, 14]) if hour % 3 == 1 else 2 for hour in range(24 * 40)]
 HEAT = [44 if 9 <= hour // 24 < 18 and hour % 24 == 9 else 25 for hour in range(24 * 40)]
+# Months of four days, so that a test of a few weeks meets several. The last is as long as the rest of the year.
+SHORT_MONTH_OF_DAY = [min(day // 4, 11) for day in range(365)]
+# By the number of surveys that miss a fault, a chance at which the mean exponential number gives that many.
+SURVEY_CHANCES = {0: "100%", 1: "50%", 2: "30%"}
 WEATHER = hourly_weather([1000], wind_speed=WIND + [2] * 24 * 325, temp_air=HEAT + [25] * 24 * 325)
 
 
@@ -94,7 +98,7 @@ def random_plant(seed):
     reasons = [maybe(0.3, (WIND, 8), (WIND, 9)), maybe(0.2, (HEAT, 40))]
     stoppable = [*names, "spares"]
     batch, kind = maybe(0.35, (2, None), (None, 48), (3, 120), (1, None)), groups[0]["kind"]
-    return {
+    plain = {
         "groups": groups,
         "storm": storm,
         "load": load_kw,
@@ -105,6 +109,11 @@ def random_plant(seed):
         "shared": shared,
         "batch": batch and ([each["path"] for each in groups if each["kind"] == kind], *batch),
     }
+    plain["surveys"] = [(*each, draw.choice([0, 1, 2])) for each in plain["surveys"]]
+    if months := maybe(0.25, [2], [3, 4], [1, 5]):
+        is_closed = [SHORT_MONTH_OF_DAY[hour // 24] + 1 in months for hour in range(24 * 40)]
+        plain["no_work"].append((is_closed, 0, maybe(0.5, draw.sample(stoppable, 1)) or stoppable))
+    return plain
 
 
 def as_scenario(plain):
@@ -166,8 +175,16 @@ def as_scenario(plain):
         return array(name=name, strings=count // group["run"], modules_per_string=kw, **{group["kind"]: keys})
 
     def no_work(values, limit, stops):
-        reason = {"wind_above": f"{limit} m/s"} if values is WIND else {"temperature_above": f"{limit} C"}
-        return reason | {"stops": stops}
+        usual = set(plain["trades"])
+        if values is WIND or values is HEAT:
+            reason = {"wind_above": f"{limit} m/s"} if values is WIND else {"temperature_above": f"{limit} C"}
+        else:
+            reason = {"months": sorted({SHORT_MONTH_OF_DAY[day] + 1 for day, on in enumerate(values[::24]) if on})}
+            usual.add("spares")
+        return reason | ({} if set(stops) == usual else {"stops": stops})
+
+    def survey(kinds, every, misses):
+        return {"every": hours(every), "finds": dict.fromkeys(kinds, SURVEY_CHANCES[misses])}
 
     def shared(name, users):
         serves = [each["path"] + ("" if name == "failure" else f".modes.{name}") for each in users]
@@ -179,7 +196,7 @@ def as_scenario(plain):
         trades={name: crew(each) | {"kinds": each["kinds"]} for name, each in trades.items() if name != "default"},
         priority=plain["priority"],
         batch=batch and given(kinds=kinds[:1], size=batch[1], visit_every=batch[2] and hours(batch[2])),
-        surveys={str(h): {"every": hours(h), "finds": dict.fromkeys(each, "100%")} for each, h in plain["surveys"]},
+        surveys={str(place): survey(*each) for place, each in enumerate(plain["surveys"])},
         no_work={str(place): no_work(*each) for place, each in enumerate(plain["no_work"])},
         stores={str(place): shared(*each) for place, each in enumerate(plain["shared"])},
     )

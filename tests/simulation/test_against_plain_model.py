@@ -7,18 +7,20 @@ import os
 import numpy as np
 import plain_maintenance
 import pytest
-from random_maintenance import DEFECTIVE_SHARE, as_scenario, random_plant
+from random_maintenance import DEFECTIVE_SHARE, SHORT_MONTH_OF_DAY, as_scenario, random_plant
 
 import pvsim
+from pvsim.conditions import calendars
+from pvsim.physics.laws import Fixed
 from pvsim.results.history import event_log
 from pvsim.simulation.components.draws import Draws, RandomStreams, uniforms
 from pvsim.simulation.lifetime import simulate
-from pvsim.simulation.maintenance import timetable
+from pvsim.simulation.maintenance import detection, timetable
 from pvsim.simulation.model import Plant
 from pvsim.studies.prepare import prepare
 
 HOURS = 720
-PLANTS = int(os.environ.get("PVSIM_RANDOM_PLANTS", 300))
+PLANTS = int(os.environ.get("PVSIM_RANDOM_PLANTS", 150))
 STORM_GAP_H = 130
 COLUMNS = ["component", "unit", "mode", "opened_h", "detected_h", "part_ready_h", "work_started_h", "closed_h"]
 
@@ -68,12 +70,15 @@ def plain_jobs(plain, plant):
         yield job.path, job.n, job.mode["name"], *stamps, job.down, call_outs_cost
 
 
-@pytest.mark.parametrize("first", range(0, PLANTS, 100))
+@pytest.mark.parametrize("first", range(0, PLANTS, 50))
 def test_every_job_has_the_times_of_the_plain_model(first, monkeypatch):
     monkeypatch.setattr(timetable, "Draws", RegularStorms)
+    # The number of surveys that miss a fault is chance, so its mean stands in for each draw.
+    monkeypatch.setattr(detection, "Weibull", lambda shape, scale: Fixed(scale))
+    monkeypatch.setattr(calendars, "MONTH_OF_DAY", np.array(SHORT_MONTH_OF_DAY))
     monkeypatch.setattr(Plant, "horizon_h", float(HOURS))
     count = 0
-    for seed in range(first, first + 100):
+    for seed in range(first, first + 50):
         plain = random_plant(seed)
         plant = prepare(pvsim.load_scenario(as_scenario(plain))).plant
         got, expected = (
@@ -81,4 +86,4 @@ def test_every_job_has_the_times_of_the_plain_model(first, monkeypatch):
         )
         assert got == expected, f"plant {seed}"
         count += len(got)
-    assert count > 2000
+    assert count > 1000

@@ -9,21 +9,23 @@ from plants import YEAR_H, lifetime
 from pytest import approx
 from random_operation import AIR, LOAD, SUN, random_commands, random_plant, scenario_of
 
+from pvsim.conditions import calendars
 from pvsim.results.history import event_log
 from pvsim.simulation.kernel.records import BY_DAY
 
 DAYS = 7
 
 
-def both(seed, curves):
+def both(seed, curves, closed_days=()):
     """For each flow, what the kernel and the plain model give in each hour. They share the calendar's outages."""
     plant = random_plant(seed, curves)
     commands = random_commands(seed, plant, 24 * DAYS)
-    life = lifetime(scenario_of(plant, seed, commands))
+    roads = {"maintenance": {"no_work": {"roads": {"months": "feb", "stops": ["fuel"]}}}} if closed_days else {}
+    life = lifetime(scenario_of(plant, seed, commands) | roads)
     log = event_log(life).fillna({"closed_h": YEAR_H})
     log = log[(log["mode"] == "outage") & (log["opened_h"] < 24 * DAYS)]
     outages = list(log[["component", "unit", "opened_h", "closed_h"]].itertuples(index=False, name=None))
-    model = PlainPlant(plant, SUN, AIR, LOAD, outages, commands)
+    model = PlainPlant(plant, SUN, AIR, LOAD, outages, commands, closed_days)
     so_far = [Counter(model.run(hour)) for hour in range(24 * DAYS + 1)]
     tally = life.flow.replay(BY_DAY).finish(life.changes).output.tally[:DAYS]
     names = [name for name in so_far[-1] if name != "gain_kwh" and ("critical" in plant["load"] or "crit" not in name)]
@@ -32,8 +34,11 @@ def both(seed, curves):
 
 # The later seeds are plants on which the two once differed, or the simulator hung.
 @pytest.mark.parametrize("seed", [*range(22), 30, 33, 94])
-def test_every_hour_equals_the_plain_model(seed):
-    for name, (kernel, plain) in both(seed, curves=False).items():
+def test_every_hour_equals_the_plain_model(seed, monkeypatch):
+    # In most plants the roads are closed for a "February" of these days.
+    closed_days = (1, 2, 4) * (seed % 4 > 0)
+    monkeypatch.setattr(calendars, "MONTH_OF_DAY", np.isin(np.arange(365), closed_days).astype(int))
+    for name, (kernel, plain) in both(seed, False, closed_days).items():
         assert kernel == approx(plain, abs=1e-5), name
 
 

@@ -44,6 +44,11 @@ _TERMS = (
     ("(dc|power)?optimi[sz]ers?", "modules_per_string", "write converter: {level: module}, or {like: optimiser}"),
     ("count|number|(num)?trackers|strings|rows", "stuck_at", "write level: string, and serves for the strings on each"),
     ("stow(angle|position|at)?|sticks|position", "stuck_at", "write stuck_at, with the angle in degrees or flat"),
+    (
+        "temperaturebelow|(snow|ice|rain)(above)?",
+        "wind_above",
+        "only wind and heat close days; for a season, write months",
+    ),
     ("orientation|aspect", "azimuth", "write azimuth, which counts east from north: 180 is south"),
     ("slope|inclination", "tilt", "write tilt, in degrees from horizontal"),
 )
@@ -121,8 +126,13 @@ def wrong_form(schema: type[Block], path: KeyPath, expected: str, value: Any) ->
 
 def _for_block(inner: Mapping[str, FieldInfo], field: FieldInfo | None, value: Any) -> str:
     text = str(value)
+    if text.lower() == "never" and "inspect_every" in inner:
+        return "write {delay: never}, for faults that only a survey finds. With no such key, they are noticed at once"
     if text.lower() in _ABSENT and field and not field.is_required():
         return f"to have none, remove the key, or in --set or a variant write null. {field.description}"
+    is_by_name = not inner or bool(field and "dict[" in str(field.annotation))
+    if isinstance(value, list | tuple) and is_by_name and field and all(isinstance(each, str) for each in value):
+        return f"write names, each with a colon and its value, in place of the list. {field.description}"
     if isinstance(value, list | tuple):
         return "write its keys with no dash or square bracket before them"
     if (glued := re.match(r"(\w+)(?::| ?= ?)(.+)", text)) and glued[1] in inner:
@@ -135,7 +145,7 @@ def _for_block(inner: Mapping[str, FieldInfo], field: FieldInfo | None, value: A
         if "daily_energy" in inner and re.fullmatch("[km]?wh(/d)?", unit):
             return f"write {{daily_energy: {value}, shape: ...}}, if that is a day's"
         return f"write {{{'constant' if re.fullmatch('[km]?w', unit) else 'file'}: {value}}}"
-    if not inner or (field and "dict[" in str(field.annotation)):
+    if is_by_name:
         return "write names, each with a colon and its value"
     # Naming only what is required would turn `spares: 2` into a store with no stock.
     optional = f"any of {', '.join(key for key in inner if key not in required)}"

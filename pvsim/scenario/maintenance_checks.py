@@ -57,6 +57,9 @@ def _about_trades(plant: PlantSettings, placed: Sequence[Placement]) -> Iterator
             yield f"{path}.trade", f"there is no trade '{work.trade}'", fix
         elif work.trade and isinstance(work, Repair) and work.needs_crew is False:
             yield f"{path}.trade", "work with needs_crew: false has no trade", "remove one of the two"
+        elif work.trade and path.startswith("grid.") and not getattr(work, "needs_crew", None):
+            fix = "add needs_crew: true, or remove it" if isinstance(work, Repair) else "remove it"
+            yield f"{path}.trade", "work on the grid is another party's, and has no trade", fix
     for name, rule in maintenance.no_work.items():
         for each in rule.stops or ():
             if each not in (*names, *DELIVERIES):

@@ -41,6 +41,7 @@ def maintenance_doubts(conditions: OperatingConditions, plant: Plant) -> Iterato
     yield from _about_closed_days(conditions, plant)
     yield from _about_surveys(plant)
     yield from _about_stores(plant)
+    yield from _about_shared_ratings(conditions)
     yield from _about_replacements(plant)
 
 
@@ -71,28 +72,40 @@ def _about_crews(plant: Plant) -> Iterator[str]:
             yield f"The work would take {load:.0%} of the {crews} hours. Repair times should count hands-on time only."
         if name != DEFAULT_TRADE and name not in work_h:
             yield f"maintenance.trades.{name}: no job needs it. Give it `kinds`, or name it as a repair's `trade`."
-        elif trades[DEFAULT_TRADE].labour_cost_per_h and not _PRICES & trade.model_fields_set:
+        elif any(getattr(trades[DEFAULT_TRADE], key) for key in _PRICES) and not _PRICES & trade.model_fields_set:
             yield f"maintenance.trades.{name} works for nothing: it takes over no price. Give it a labour_cost."
+    for name, trade in plant.maintenance.trades.items():
+        of_grid = [mode for group, mode in plant.modes if group.kind == "grid"]
+        if "grid" in trade.kinds and of_grid and not any(mode.needs_crew for mode in of_grid):
+            yield f"maintenance.trades.{name} does no work on the grid unless its repair has needs_crew: true."
 
 
 def _about_closed_days(conditions: OperatingConditions, plant: Plant) -> Iterator[str]:
+    at_work = {mode.trade for _, mode in plant.modes if mode.needs_crew}
     for name, rule in plant.maintenance.no_work.items():
         path, days = f"maintenance.no_work.{name}", _closed_days(name, conditions)
         if rule.stops and SPARES in rule.stops and not plant.store_keepers:
             yield f"{path} stops no spares, since a part is always at hand where a component has no `spares`."
-        if not days:
+        if rule.stops and FUEL in rule.stops and plant.tank is None:
             yield f"{path} stops no fuel, since there is no generator.tank to run dry."
-        elif not any(days.values()):
+        if at_work and rule.stops and DEFAULT_TRADE in rule.stops and DEFAULT_TRADE not in at_work:
+            yield f"{path} stops the default crews, who have no job. Name the trades: {listed(sorted(at_work))}."
+        if days and not any(days.values()):
             hint = " It holds hourly means at 10 m, well below the gusts at a hook." * (rule.wind_above_m_s is not None)
             yield f"{path} closes no day, since the weather never passes its limit in a working hour.{hint}"
-        elif not rule.months and max(days.values()) > _MANY_DAYS:
+        elif not rule.months and max(days.values(), default=0) > _MANY_DAYS:
             yield f"{path} closes {max(days.values()):.0f} days a year. Check its limit and unit."
         if rule.temperature_above_c is not None and conditions.plant.weather.monthly:
             yield f"{path}: weather that is made from monthly means has no heat waves, so too few days may be closed."
 
 
 def _about_surveys(plant: Plant) -> Iterator[str]:
+    failing = {group.kind for group, mode in plant.modes if mode.loss}
     for name, survey in plant.maintenance.surveys.items():
+        if survey.every_h > plant.horizon_h:
+            yield f"maintenance.surveys.{name} never takes place, since `every` is longer than the lifetime."
+        if not failing & set(survey.finds):
+            yield f"maintenance.surveys.{name} has nothing to find, since no {' or '.join(survey.finds)} ever fails."
         for kind in (kind for kind, chance in survey.finds.items() if 0 < chance <= 0.01):
             share = f"{100 * survey.finds[kind]:g}%"
             yield f"maintenance.surveys.{name} finds only {share} of {kind} faults. Check its % sign."
@@ -115,10 +128,10 @@ def _about_surveys(plant: Plant) -> Iterator[str]:
 
 def _about_stores(plant: Plant) -> Iterator[str]:
     for name, store in plant.maintenance.stores.items():
-        costs: dict[str, float] = {}  # of the first job of each component
+        costs: dict[tuple[str, str], float] = {}  # of the first job of each component or mode that it serves
         for group, mode in plant.modes:
             if isinstance(own := group.stores.get(mode.store or ""), SharedStore) and own.serves == store.serves:
-                costs.setdefault(group.path, mode.cost)
+                costs.setdefault((group.path, mode.store or ""), mode.cost)
         if not costs:
             yield (
                 f"maintenance.stores.{name}: no job takes these parts. They serve a component's own `repair`, and any "
@@ -127,7 +140,18 @@ def _about_stores(plant: Plant) -> Iterator[str]:
         elif len(set(costs.values())) > 1 and store.unit_cost is None:
             yield (
                 f"maintenance.stores.{name} serves repairs of different `cost`, as if one part fitted all. Its stock "
-                f"is priced as for {min(costs)}; give unit_cost to choose."
+                f"is priced at {costs[min(costs)]:,.10g} a part; give unit_cost to choose, or give each part a store."
+            )
+
+
+def _about_shared_ratings(conditions: OperatingConditions) -> Iterator[str]:
+    for name, store in conditions.plant.maintenance.stores.items():
+        served = [each for each in placements(conditions.plant) if {each.kind, each.path} & set(store.serves)]
+        ratings_kw = sorted({kw for each in served if (kw := getattr(each.settings, "power_kw", None))})
+        if len(ratings_kw) > 1:
+            yield (
+                f"maintenance.stores.{name} serves units of {listed([f'{kw:g} kW' for kw in ratings_kw])}, as if one "
+                "part fitted all. If it does not, give each size a store, with the paths that it `serves`."
             )
 
 

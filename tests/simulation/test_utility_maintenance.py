@@ -289,6 +289,7 @@ def with_maintenance(maintenance, **keys):
 
 
 STORE = {"lead_time": "1 d"}
+FAN = {"modes": {"fan": fails_after("1 yr", fixed("1 h", cost=100))}}
 
 
 @pytest.mark.parametrize(
@@ -306,6 +307,10 @@ STORE = {"lead_time": "1 d"}
         ({"trades": {"a": {"kinds": ["tracker"]}}}, {}, "has no 'tracker'"),
         ({"trades": {"crane": {}}}, {"inverter": {"repair": fixed("1 h", trade="crain")}}, "no trade 'crain'"),
         ({"surveys": {"a": {"every": "1 yr", "finds": {"fuses": 1}}}}, {}, "has no 'fuses'"),
+        ({"surveys": {"a": {"every": "1 yr", "finds": ["fuse"]}}}, {}, "such as {module: 90%}"),
+        ({}, {"inverter": {"detection": "never"}}, "write {delay: never}"),
+        ({"no_work": {"a": {"temperature_below": "0 C"}}}, {}, "only wind and heat"),
+        ({"trades": {"hv": {}}}, {"grid": fails_after("1 yr", fixed("1 h", trade="hv"))}, "add needs_crew: true"),
         ({"stores": {"a": STORE | {"serves": ["fuse", "inverter"]}}}, {}, "one type of part"),
         ({"stores": {"a": STORE | {"serves": ["arrays.east.fuse"]}}}, {}, "has no 'arrays.east.fuse'"),
         ({"stores": {"a": STORE | {"serves": ["fuse"]}, "b": STORE | {"serves": ["arrays.field.fuse"]}}}, {}, "also"),
@@ -321,6 +326,22 @@ def test_refusals(maintenance, keys, message):
     [
         ({"trades": {"crane": {}}}, {}, "no job needs it"),
         ({"labour_cost": "9/h", "trades": {"hv": {"kinds": ["fuse"]}}}, {}, "works for nothing"),
+        ({"crews": 1, "crew_cost": "9/yr", "trades": {"hv": {"kinds": ["fuse"]}}}, {}, "works for nothing"),
+        ({"trades": {"hv": {"kinds": ["fuse", "grid"]}}}, {"grid": fails_after("1 yr")}, "no work on the grid"),
+        ({"no_work": {"a": {"months": "jan", "stops": ["default", "fuel"]}}}, {}, "stops no fuel"),
+        (
+            {"trades": {"hv": {"kinds": ["fuse", "inverter"]}}, "no_work": {"a": {"months": 1, "stops": ["default"]}}},
+            {},
+            "who have no job. Name the trades: hv",
+        ),
+        ({"surveys": {"a": {"every": "2 yr", "finds": {"inverter": 1}}}}, {"inverter": HIDDEN}, "never takes place"),
+        ({"surveys": {"a": {"every": "1 yr", "finds": {"module": 1}}}}, {}, "no module ever fails"),
+        ({"stores": {"a": STORE | {"serves": ["inverter", "inverter.modes.fan"]}}}, {"inverter": FAN}, "fitted all"),
+        (
+            {"stores": {"a": STORE | {"serves": ["inverter"]}}},
+            {"arrays": [array(name=f"of{kw}", inverter=fails_after("1 yr", power=f"{kw} kW")) for kw in (1, 2)]},
+            "serves units of 1 kW, 2 kW",
+        ),
         ({"no_work": {"a": {"temperature_above": "40 C"}}}, {}, "closes no day"),
         ({"no_work": {"a": {"months": "jan", "stops": ["spares"]}}}, {}, "always at hand"),
         ({"surveys": {"a": {"every": "1 yr", "finds": {"fuse": 1}}}}, {}, "noticed at once"),

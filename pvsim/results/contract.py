@@ -50,7 +50,7 @@ def findings(samples: Samples, plant: Plant, figures: Figures) -> tuple[dict[str
         row |= chances | {"damages": estimate(flows["damages"][:, year])}
         rows.append({"year": year + 1} | wide(row) | _ends(chances))
 
-    offers = _offers(availability, weights, has_chance(plant))
+    offers = _offers(availability, weights, plant)
     block = {
         "availability": float(terms.availability),
         "basis": terms.basis,
@@ -91,12 +91,13 @@ def _achieved(samples: Samples, figures: Figures) -> dict[str, dict[str, Estimat
     }
 
 
-def _offers(availability: Floats, weights: Floats, by_chance: bool) -> list[dict[str, Any]]:
+def _offers(availability: Floats, weights: Floats, plant: Plant) -> list[dict[str, Any]]:
     """For each risk, the highest level that is missed with no more than that chance: in a year, and in any year."""
     chances = {str(risk): 1 - risk for risk in RISKS}
     spans = {"each_year": availability, "whole_term": availability.min(axis=2, keepdims=True)}
+    greatest, plants_differ = 1.0 if has_chance(plant) else None, any(mode.plant_spread for _, mode in plant.modes)
     levels = {
-        span: Tail("contract_availability", values, weights, chances=chances).quantiles(1.0 if by_chance else None)
+        span: Tail("contract_availability", values, weights, chances=chances).quantiles(greatest, plants_differ)
         for span, values in spans.items()
     }
     return [

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from math import floor
 from typing import Any, NamedTuple
 
 from pvsim.inputs.messages import counted, listed
@@ -112,8 +113,11 @@ def _level_text(levels: Summary, name: str) -> str:
 
 
 def _offer_text(offer: Summary, span: str) -> str:
-    """With its interval, which reaches much further down than a standard error would suggest."""
+    """With its interval, which reaches much further down than a standard error would suggest.
+
+    It is rounded down, since a level just above it can be missed far more often: 100% in place of 99.996%.
+    """
     if span in offer["unbounded"]:
         return TOO_FEW
-    level, low, high = (f"{100 * offer[span][key]:.2f}" for key in ("mean", "low", "high"))
+    level, low, high = (f"{floor(1e4 * offer[span][key] + 1e-6) / 100:.2f}" for key in ("mean", "low", "high"))
     return level if low == high else f"{level} ({low} to {high})"

@@ -19,6 +19,7 @@ from pvsim.simulation.model import Plant
 
 TERM_YEARS = 10
 LEVELS = {"p50": 0.5, "p90": 0.9, "p99": 0.99}
+_YEARS_FOR_P99 = 100  # a shorter record is not expected to hold the dullest year in a hundred
 MOST_ROWS = 1_000_000  # what a spreadsheet opens
 
 
@@ -64,7 +65,13 @@ def _scope(plant: Plant) -> str:
     elif weather.sun_yearly_spread:
         sun = f"The sun varies from year to year by the weather.yearly_spread of {weather.sun_yearly_spread:.1%}."
     elif weather.record_years < LONG_RECORD_YEARS:
-        sun = f"The weather is drawn from only {record}, which hides the dull years, so these levels are too narrow."
+        source = "one year, or one set of monthly means" if weather.record_years == 1 else record
+        sun = f"The weather is drawn from only {source}, which hides the dull years, so these levels are too narrow."
+    elif weather.resample == "years" and weather.record_years < _YEARS_FOR_P99:
+        sun = (
+            f"The weather is drawn from a record of {record}, and no year is duller than the worst of them. So a "
+            "single year's P99 is likely to be too high, however small its ±."
+        )
     else:
         sun = f"The weather is drawn from a record of {record}."
     return (

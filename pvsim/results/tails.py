@@ -62,8 +62,12 @@ class Tail:
         self._resampled = {name: np.concatenate([each[name] for each in repeats]) for name in self.values}
         self.errors = {name: np.std(each - self.values[name], axis=0, ddof=1) for name, each in self._resampled.items()}
 
-    def quantiles(self, greatest: float | None) -> dict[str, Quantile]:
-        """Over all years. No year can pass `greatest`; None says that nothing is left to chance."""
+    def quantiles(self, greatest: float | None, has_bad_lifetimes: bool = False) -> dict[str, Quantile]:
+        """Over all years. No year can pass `greatest`; None says that nothing is left to chance.
+
+        With `has_bad_lifetimes`, the lowest years may all lie in a few lifetimes. A sample that has none of those
+        gives no sign of it, so it takes as many lifetimes to bound a low level as it would take single years.
+        """
         found = {}
         for name, chance in self._chances.items():
             value = float(self.values[name][0])
@@ -71,6 +75,8 @@ class Tail:
             if greatest is not None:
                 size = self._effective_size(value, chance)
                 above, below = _fewest_beyond(size, chance), _fewest_beyond(size, 1 - chance)
+                if has_bad_lifetimes and not _fewest_beyond(self._count, 1 - chance):
+                    below = 0
                 falling, weight = self._falling[:, 0], self._weight[:, 0]
                 high = _bound(falling, weight, above / size * self._total) if above else max(greatest, falling[0])
                 low = _bound(falling[::-1], weight[::-1], below / size * self._total) if below else 0.0

@@ -110,7 +110,10 @@ def _guarantee_conflicts(plant: PlantSettings, kinds: list[str]) -> Iterator[tup
     # Built-in kinds need not be there, so that a variant can do without one under the same contract.
     causes = sorted({*kinds, *plant.events, *BUILT_IN_KINDS, PREVENTIVE_MODE})
     for cause in guarantee.excused:
-        if cause not in causes:
+        if cause not in causes and cause in plant.maintenance.no_work:
+            fix = "remove it, and compare with a variant that has no such rule to see what these days cost"
+            yield "economics.guarantee.excused", f"the days without work of '{cause}' cannot be excused", fix
+        elif cause not in causes:
             message = f"'{cause}' is no kind of component or event of this plant"
             yield "economics.guarantee.excused", message, suggest(cause, causes)
 

@@ -57,6 +57,7 @@ class Tried:
     prices: dict[str, float]  # of the kinds of energy that its plant can buy, sell or lose, by key
     digest: int  # of all that decides its lifetimes
     counts_grid_co2: bool
+    has_guarantee: bool
 
     @property
     def metrics(self) -> Estimates:
@@ -260,7 +261,8 @@ class Experiment:
         known = self._known[case]
         if known.digest is None:
             known.digest = hash(frozenset((identity(prepared) | {"name": ""}).items()))
-        return Tried(case, figures, _prices(plant), known.digest, counts_grid_co2)
+        has_guarantee = plant.economics.guarantee is not None
+        return Tried(case, figures, _prices(plant), known.digest, counts_grid_co2, has_guarantee)
 
 
 def _in_case(problem: Problem, case: Case) -> Problem:

@@ -54,6 +54,11 @@ def warnings_about(tried: Sequence[Tried], metric: str) -> Iterator[str]:
         yield f"The plant of {few_cases(lacking)} gives no net energy, so it has no LCOE and is not ranked."
     if metric in (MISSED, DAMAGES) and not any(each.metrics[metric].high for each in tried):
         yield f"No case can have {label}: check economics.guarantee and its price."
+    elif metric in (MISSED, DAMAGES) and (bare := [each.case.name for each in tried if not each.has_guarantee]):
+        yield (
+            f"There is no guarantee to miss in {few_cases(bare)}, so it cannot lose by {label}. To compare plants, "
+            "give economics.guarantee at the top level."
+        )
     yield from _about_blind_spots(tried, metric)
     if "money" not in ALL_METRICS[metric].unit:
         return

@@ -16,7 +16,7 @@ from pvsim.scenario.reliability import MAIN_MODE
 from pvsim.simulation.model import Plant
 from pvsim.simulation.salvage import known_lives
 from pvsim.studies.cost_doubts import cost_doubts
-from pvsim.studies.guarantee_doubts import guarantee_doubts
+from pvsim.studies.guarantee_doubts import guarantee_doubts, guarantee_notes
 from pvsim.studies.maintenance_doubts import maintenance_doubts, maintenance_notes
 from pvsim.year import DAYS_PER_YEAR, HOURS_PER_YEAR
 
@@ -37,8 +37,9 @@ def assumptions(conditions: OperatingConditions) -> Iterator[str]:
 
 
 def account_notes(plant: Plant) -> Iterator[str]:
-    """What the CO2 and the salvage value count."""
+    """What the guarantee, the CO2 and the salvage value count."""
     economics, ratings = plant.economics, plant.wiring.ratings[0]
+    yield from guarantee_notes(plant)
     if ratings["generators"] and ratings["import_kw"] and economics.grid_co2_kg_per_kwh is None:
         yield "The CO2 is that of the fuel alone. To count imports, give economics.grid_co2."
     if economics.salvage != "none":

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pvsim.results import plain
 from pvsim.results.headline import Estimates, as_json
-from pvsim.results.metrics import ALL_METRICS, EENS, METRICS
+from pvsim.results.metrics import ALL_METRICS, EENS, METRICS, MISSED
 from pvsim.results.ranges import Response, drivers, odds
 from pvsim.results.wording import in_a_sentence
 from pvsim.scenario.uncertain import WEATHER
@@ -94,11 +94,11 @@ def beyond_the_range(uncertainty: Mapping[str, Any], response: Response) -> list
 
 
 def warnings(uncertainty: Mapping[str, Any], replications: int) -> list[str]:
-    name = uncertainty["metric"]
-    band = uncertainty["metrics"][name]
-    if not plain.roughness(band):
-        return []
+    """A miss of a guarantee is all or nothing, so its range takes more lifetimes than that of the main figure."""
+    bands, names = uncertainty["metrics"], dict.fromkeys([uncertainty["metric"], MISSED])
+    rough = [name for name in names if name in bands and plain.roughness(bands[name])]
     return [
         f"With {replications:,} lifetimes the range of {in_a_sentence(name)} is itself rough: its ends are "
-        f"{plain.with_unit(name, plain.ends_text(name, band))}. Raise replications."
+        f"{plain.with_unit(name, plain.ends_text(name, bands[name]))}. Raise replications."
+        for name in rough
     ]

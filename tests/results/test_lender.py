@@ -1,6 +1,7 @@
 """Levels of energy, the maintenance reserve and the table of lifetimes."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from plants import YEAR_H, array, assert_agrees, fixed, half_day_sun, inverters, plant, run
 from pytest import approx
@@ -34,6 +35,15 @@ def test_the_levels_say_what_they_lack(varied):
     assert "too narrow" in few["scope"]
     assert "ten_years" not in few["energy_kwh_per_year"]
     assert few["energy_kwh_per_year"]["first_year"]["unbounded"] == ["p99"]
+
+
+def test_a_p99_from_a_short_record_is_its_worst_year_and_is_said_to_be():
+    index = pd.date_range("2017-01-01", "2022-12-31 23:00", freq="h")
+    sun = (index.hour // 6 % 3 > 0) * (1000 - 20 * (index.year - 2017))
+    weather = {"data": pd.DataFrame({"poa_global": sun, "temp_air": 25.0}, index), "resample": "years"}
+    found = run(plant(array(), years=10, weather=weather), 50).summary["lender"]
+    assert found["energy_kwh_per_year"]["one_year"]["p99"]["mean"] == approx(0.9 * YEAR_H / 2)
+    assert "no year is duller than the worst" in found["scope"]
 
 
 def test_the_reserve_is_the_ninth_decile_of_a_poisson_count():

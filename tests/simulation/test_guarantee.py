@@ -10,6 +10,7 @@ from scipy import stats
 
 import pvsim
 from pvsim.errors import InputError
+from pvsim.results.contract_text import offer_rows
 from pvsim.simulation.guarantee import TOTALS
 from pvsim.simulation.outcome import simulate_batch
 from pvsim.studies.prepare import prepare
@@ -219,12 +220,58 @@ def test_a_doubtful_repair_time_gives_a_range_of_damages():
     assert bands[MISSED]["p95"] == 1
 
 
+def test_a_rough_range_of_the_missed_share_is_told():
+    unit = inverters(1, failure={"rate": "6/yr"}, repair=fixed("14.6 h"))
+    uncertain = {"economics.guarantee.availability": {"min": "98.9%", "max": "99.1%"}}
+    warnings = run(under("99%", unit, uncertain=uncertain), 20).summary["warnings"]
+    assert any("years that miss the guarantee is itself rough" in each for each in warnings)
+
+
+@pytest.mark.parametrize(("hours", "level"), [(0.35, "99.99"), (87.6, "99.00")])
+def test_a_level_to_offer_is_not_rounded_up_to_one_that_is_always_missed(hours, level):
+    assert {row[1] for row in offer_rows(run(under("99%", stopped(hours=hours))).summary).rows} == {level}
+
+
+@pytest.mark.parametrize(("keys", "least_risk"), [({}, 0.05), ({"plant_spread": "10%"}, 0.2)])
+def test_where_plants_differ_an_offer_needs_lifetimes_and_not_years(keys, least_risk):
+    # Twenty lifetimes lack the worst tenth of plants one time in eight, however many years they hold.
+    unit = inverters(1, failure={"rate": "6/yr"}, repair={"mean": "10 h"}, **keys)
+    offers = run(under("99%", unit, years=10), 20).summary["guarantee"]["offers"]
+    assert min(offer["risk"] for offer in offers if "each_year" not in offer["unbounded"]) == least_risk
+
+
+def test_a_case_with_no_guarantee_does_not_win_in_silence():
+    scenario = under("99%", stopped(), variants={"bare": {"economics.guarantee": None}})
+    warnings = pvsim.compare(scenario, metric=MISSED, replications=2, workers=1).summary["warnings"]
+    assert any("no guarantee to miss in" in each and "bare" in each for each in warnings)
+
+
+def test_closed_days_count_and_the_user_is_told():
+    # The stop comes at 5,000 h, 88 hours before August.
+    roads = {"no_work": {"roads": {"months": "jul"}}}
+    results = run(under("99%", stopped(), maintenance=roads))
+    assert results.tables["lifetimes"]["contract_availability"][0] == approx(1 - 288 / YEAR_H)
+    assert any("count against the guarantee" in each for each in results.summary["notes"])
+    with pytest.raises(InputError, match="days without work of 'roads' cannot be excused"):
+        pvsim.load_scenario(under("99%", terms={"excused": ["roads"]}, maintenance=roads))
+
+
+def tracked(**terms):
+    return under("99%", array(tracker=fails_after("5000 h")), terms=terms, weather={"file": "greensboro"})
+
+
 @pytest.mark.parametrize(
     ("scenario", "told"),
     [
         (under("99%", economics={"export_price": "0/kWh"}), "has no price"),
         (under("99%", grid=fails_after("5000 h")), "excused: [grid]"),
         (under("99%", terms={"excused": []}, grid=fails_after("5000 h")), None),
+        (under("0.99%"), "only 0.99%"),
+        (under("99%", terms={"price": "100/kWh"}), "1,000 times the export price"),
+        (under("99%", terms={"price": "100/MWh"}), None),
+        (tracked(basis="time"), "trackers never count"),
+        (tracked(basis="time", excused=["tracker"]), None),
+        (tracked(), None),
     ],
 )
 def test_terms_that_are_probably_not_meant(scenario, told):

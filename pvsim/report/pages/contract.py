@@ -15,6 +15,7 @@ def guarantee_sections(results: Results) -> list[Section]:
     if "guarantee" not in summary:
         return []
     offers = words.offer_rows(summary)
+    trackers = "Modules on a stuck tracker are in service. " * ("tracker" in summary["components"])
     return [
         section(
             "Will the guarantee be met?",
@@ -25,8 +26,9 @@ def guarantee_sections(results: Results) -> list[Section]:
             charts.damages(results),
             _table(
                 words.availability_rows(summary["guarantee"]),
-                "By time is the share of the PV capacity in service, over the hours of daylight. The contract leaves "
-                "out what excused causes take, and gives no credit for new modules that escape degradation.",
+                f"By time is the share of the PV capacity in service, over the hours of daylight. {trackers}"
+                "The contract leaves out what excused causes take, and gives no credit for new modules that escape "
+                "degradation.",
             ),
             _table(offers, f"{_OFFERS} {words.about_too_few(summary, offers)}".strip()),
         )

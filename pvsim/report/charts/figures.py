@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -67,6 +68,8 @@ def literal(text: object) -> str:
 
 
 def wrapped(text: str, width: int = 44, most_lines: int = 3) -> str:
+    # A path that is too long for a line breaks after a dot, not within a key.
+    text = re.sub(rf"(?<!\S)(?=\S{{{width + 1}}})\S{{1,{width - 1}}}\.(?=[a-z])", r"\g<0> ", text)
     lines = textwrap.wrap(text, width, break_on_hyphens=False)
     if len(lines) > most_lines:
         lines[most_lines - 1 :] = [lines[most_lines - 1] + "…"]

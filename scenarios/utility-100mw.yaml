@@ -82,12 +82,9 @@ variants:
   spare-transformer: &transformer
     maintenance.stores.transformers.stock: 1
   inverter-parts: &parts           # sets of boards, fans and power stacks on site
-    maintenance.stores.inverters:
-      serves: [inverter]
-      stock: 3
-      lead_time: {distribution: weibull, shape: 0.35, mean: 13 d}   # the library's
-      unit_cost: 40000
-      holding_cost: 1000/yr
+    arrays.block.inverter.spares.stock: 3
+    arrays.block.inverter.spares.unit_cost: 40000
+    arrays.block.inverter.spares.holding_cost: 1000/yr
   both-spares: {<<: [*transformer, *parts]}
   two-flights: {maintenance.surveys.drone.every: 6 mo}
   next-day-service:                # for a retainer on each of the maker's crews

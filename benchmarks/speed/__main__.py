@@ -125,9 +125,13 @@ def rules() -> Iterator[Ratio]:
     return in_turn("at most 3", {"hybrid, every rule": lifetimes(with_rules, 4), "hybrid": lifetimes(without, 8)})
 
 
-def tracker_blocks() -> Iterator[Ratio]:
-    for name, from_library in (("2,000 trackers, no waits", False), ("2,000 trackers, library", True)):
-        yield from beside_grid(name, lifetimes(ready(plants.tracker_blocks(from_library)), 1), "at most 10")
+def bundled_utility() -> Iterator[Ratio]:
+    cases = {"": {}, ", 2,000 trackers": plants.SINGLE_ROWS, ", and their store": plants.SINGLE_ROWS_AND_STORE}
+    for name, changes in cases.items():
+        yield from beside_grid(f"bundled 100 MW{name}", lifetimes(ready("utility-100mw", changes), 2), "at most 10")
+    if sys.platform == "linux":
+        bundled = pvsim.load_scenario("utility-100mw", {"uncertain": None}).to_dict()
+        yield "bundled 100 MW, peak MB", whole_run(bundled, {"replications": 20})[1], "under 1000"
 
 
 def attribution() -> Iterator[Ratio]:
@@ -185,7 +189,7 @@ MEASURES: dict[str, Callable[[], Iterator[Ratio]]] = {
     "simpy": beside_simpy,
     "microgrids": beside_microgrids,
     "utility": lambda: beside_grid("utility-100mw", lifetimes(ready(plants.UTILITY_100MW), 4), "at most 10"),
-    "tracker_blocks": tracker_blocks,
+    "bundled_utility": bundled_utility,
     "everything": lambda: beside_grid(
         "everything on", lifetimes(ready(plants.GRID_1MW, plants.EVERYTHING_ON), 6), "at most 3"
     ),

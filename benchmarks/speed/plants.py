@@ -1,9 +1,5 @@
 """The plants that speed is measured on."""
 
-from pathlib import Path
-
-from pvsim.scenario.library.entries import find_entry
-
 
 def _part(rate: str, repair: str, **more: object) -> dict:
     return {"failure": {"rate": rate}, "repair": {"mean": repair}, **more}
@@ -97,32 +93,9 @@ UTILITY_100MW = _plant(
 )
 
 
-def tracker_blocks(from_library: bool) -> dict:
-    """100 MW: 168,000 modules, 6,000 strings and 2,000 trackers on 25 inverters, at the library's rates.
-
-    The library's entries wait for detection and for parts. Otherwise each repair starts at once, and takes three weeks.
-    """
-
-    def like(name: str, **keys: object) -> dict:
-        waits = {"spares": None} if "spares" in find_entry(name, Path()).keys else {}
-        return {"like": name, **keys, **({} if from_library else {"detection": None, "repair": "21 d", **waits})}
-
-    block = {
-        "count": 25,
-        "strings": 240,
-        "modules_per_string": 28,
-        "module": like("module", power="595 W"),
-        "connector": like("connector"),
-        "string": like("string-wiring"),
-        "inverter": like("central-inverter", power="3200 kW"),
-        "tracker": like("tracker", level="string", serves=3),
-        "parts": {
-            "combiner": like("combiner", level="string", serves=24),
-            "transformer": like("transformer", level="array"),
-        },
-    }
-    return {"format": 1, "years": 25, "seed": 1, "weather": {"file": "greensboro"}, "arrays": [block]}
-
+# Changes to the bundled utility-100mw. With the second, the jobs of its 2,000 trackers compete for parts.
+SINGLE_ROWS = {"arrays.block.tracker.serves": 3}
+SINGLE_ROWS_AND_STORE = SINGLE_ROWS | {"arrays.block.tracker.spares": {"stock": 0, "lead_time": {"mean": "14 d"}}}
 
 # The references are near Greensboro's means, so that the plant fails about as often as without stress.
 _STRESS = {"arrhenius": {"activation_energy": "0.3 eV", "reference": "16 C"}, "humidity": {"reference": "73%"}}

@@ -74,3 +74,10 @@ def test_the_json_schema_takes_every_shipped_scenario_and_refuses_a_typo(tmp_pat
     for file in files:
         validator.validate(open_document(file).content)
     assert not validator.is_valid({**open_document("starter").content, "yeers": 3})
+
+
+def test_the_keys_for_those_who_come_from_other_tools_exist():
+    reference = text_of(ROOT / "docs" / "scenario-reference.md")
+    rows = [line.split(" | ") for line in text_of(ROOT / "docs" / "coming-from.md").splitlines() if " | " in line]
+    keys = {key for row in rows for path in re.findall(r"`([a-z_.]+)[`:]", row[1]) for key in path.split(".")}
+    assert len(keys) > 60 and [key for key in keys if f"| `{key}` |" not in reference] == []

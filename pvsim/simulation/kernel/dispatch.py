@@ -187,7 +187,7 @@ def dispatch(limits: Limits, moment: Moment, with_battery: bool) -> Flows:
 def efficiency_at(curve: Floats, load: float) -> float:
     """`load` is the output over the rating."""
     place = min(load, 1.0) * (len(curve) - 1)
-    below = min(int(place), len(curve) - 2)
+    below = max(min(int(place), len(curve) - 2), 0)  # an index that cannot be negative needs no check for that
     return curve[below] + (place - below) * (curve[below + 1] - curve[below])
 
 

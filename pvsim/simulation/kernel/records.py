@@ -100,6 +100,7 @@ HOURS = np.dtype(
     # The day at hand. span_h is how much of each hour counts: battery_h with the battery, then rest_h without.
     _by_hour("span_h battery_h rest_h demand_kw dc_kw ac_kw filling_kw short_with_battery_kw short_without_kw")
     + _by_hour("sets_with_battery sets_without")
+    + _by_hour("array_kw field_kw")  # working space of `supply.py`
     + _by_hour("delivered_kwh unserved_kwh")  # of the whole pass so far
     + [("level_kwh", "f8", (25,))],
     align=True,

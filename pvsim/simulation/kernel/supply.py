@@ -66,14 +66,16 @@ def _add_field(wiring: Wiring, state: State, field: Record, sums: Record, days: 
         share -= stuck_share
     _add_linear(bus_kw, following, new_kw * max(share, 0.0), peak, linear)
 
-    other_hours = 0
+    first_hour, end_hour = 24, 0
     for hour in range(24):
-        other_hours += (peak[hour] > linear) & (hours.span_h[hour] > 0)
-    if other_hours:
-        for hour in range(24):
-            if peak[hour] > linear and hours.span_h[hour] > 0:
-                bus_kw[hour] += _whole_arrays_kw(wiring, state, field, sums, new_kw * following[hour], aged)
-                bus_kw[hour] += _impaired_arrays_kw(wiring, state, field, sums, pool_day, hour, new_kw, aged)
+        is_other = (peak[hour] > linear) & (hours.span_h[hour] > 0)
+        first_hour, end_hour = min(first_hour, hour if is_other else 24), max(end_hour, hour + 1 if is_other else 0)
+    if end_hour:
+        for hour in range(first_hour, end_hour):
+            hours.field_kw[hour] = _whole_arrays_kw(wiring, state, field, sums, new_kw * following[hour], aged)
+        _add_impaired_arrays(wiring, state, field, sums, pool_day, first_hour, end_hour, new_kw, aged)
+        for hour in range(first_hour, end_hour):
+            bus_kw[hour] += hours.field_kw[hour] if peak[hour] > linear else 0.0
 
 
 @inlined
@@ -99,21 +101,39 @@ def _whole_arrays_kw(wiring: Wiring, state: State, field: Record, sums: Record, 
 
 
 @inlined
-def _impaired_arrays_kw(
-    wiring: Wiring, state: State, field: Record, sums: Record, pool_day: int, hour: int, new_kw: float, aged: float
-) -> float:
+def _add_impaired_arrays(
+    wiring: Wiring,
+    state: State,
+    field: Record,
+    sums: Record,
+    pool_day: int,
+    first_hour: int,
+    end_hour: int,
+    new_kw: float,
+    aged: float,
+) -> None:
     """Each inverter clips the sum of all that is behind it, stuck or not."""
-    total_kw, following = 0.0, wiring.power[field.power_row, pool_day, hour]
+    hours, following = state.hours[0], wiring.power[field.power_row, pool_day]
+    first_hour, end_hour = max(first_hour, 0), min(end_hour, 24)
     for slot in range(field.first_array - BUS_NODES, field.first_array - BUS_NODES + sums.listed[IMPAIRED]):
         node = state.listed[slot, IMPAIRED]
         array, first = state.nodes[node], first_stuck(field, node)
-        per_unit = ((1 - array.lost) * aged + field.degradation * array.fitted_year) * following
+        working_kw = new_kw * ((1 - array.lost) * aged + field.degradation * array.fitted_year)
+        for hour in range(24):
+            hours.array_kw[hour] = working_kw * following[hour]
         for place in range(first, first + array.angles):
             stuck = state.stuck[place]
-            per_unit += _stuck_share(field, stuck, aged) * (wiring.power[stuck.row, pool_day, hour] - following)
-        limit_kw = field.limit_kw * (1 - array.rating_lost)
-        total_kw += throughput(array) * _output_kw(wiring, field, new_kw * max(per_unit, 0.0), limit_kw)
-    return total_kw
+            stuck_kw, per_unit = new_kw * _stuck_share(field, stuck, aged), wiring.power[stuck.row, pool_day]
+            for hour in range(24):
+                hours.array_kw[hour] += stuck_kw * (per_unit[hour] - following[hour])
+        passed, limit_kw = throughput(array), field.limit_kw * (1 - array.rating_lost)
+        if field.curve != NOT_SET:
+            curve, standby_kw, load_per_kw = wiring.curves[field.curve], field.standby_kw, 1 / field.limit_kw
+            for hour in range(first_hour, end_hour):
+                input_kw = max(hours.array_kw[hour] - standby_kw, 0.0)
+                hours.array_kw[hour] = input_kw * _efficiency(curve, input_kw * load_per_kw)
+        for hour in range(first_hour, end_hour):
+            hours.field_kw[hour] += passed * min(max(hours.array_kw[hour], 0.0), limit_kw)
 
 
 @inlined

@@ -41,6 +41,7 @@ _TERMS = (
     ("modules|panels", "modules_per_string", "write modules_per_string and strings, whose product is the number"),
     ("power|capacity|size", "modules_per_string", "give one module's as module.power, and count the modules"),
     ("micro(inverters?)?", "modules_per_string", "write inverter: {level: module, power: ...}, with one unit's power"),
+    ("level|serves", "forms_grid", "microinverters belong to an array: move this block to its inverter"),
     ("(dc|power)?optimi[sz]ers?", "modules_per_string", "write converter: {level: module}, or {like: optimiser}"),
     ("count|number|(num)?trackers|strings|rows", "stuck_at", "write level: string, and serves for the strings on each"),
     ("stow(angle|position|at)?|sticks|position", "stuck_at", "write stuck_at, with the angle in degrees or flat"),

@@ -35,6 +35,7 @@ from pvsim.scenario.loading import Scenario, changed
 from pvsim.simulation.model import Plant
 from pvsim.studies import rare_failures
 from pvsim.studies.draws import Doubted, doubted
+from pvsim.studies.own_power import unfollowed_changes
 from pvsim.studies.prepare import prepare
 from pvsim.studies.reader import Reader
 from pvsim.studies.run import input_tables, study_summary
@@ -210,7 +211,8 @@ class Experiment:
             return {unlike: unlike}
         self.has_doubts |= bool(prepared.scenario.settings.uncertain)
         self._hashes |= prepared.input_hashes
-        for warning in prepared.warnings:
+        unfollowed = unfollowed_changes(self.base.scenario.settings, prepared.scenario.settings)
+        for warning in (*prepared.warnings, *unfollowed):
             self._warnings.setdefault(warning, []).append(case.name)
         known = self._known[case] = _Known()
         # Cases come round in order, so keeping the first serves better than keeping the latest.

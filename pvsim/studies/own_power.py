@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pvsim.conditions.exposure import Exposure, has_plane
+from pvsim.conditions.exposure import Exposure, exposure_settings, has_plane
 from pvsim.floats import Floats
 from pvsim.inputs.hourly import IRRADIANCES, Weather
 from pvsim.inputs.messages import Messages, counted
@@ -88,6 +88,21 @@ def _needing_weather(plant: PlantSettings) -> Iterator[Invalid]:
     keys += [key for key, _, _ in plant.settings() if key.endswith("temperature_above")]
     for key in keys:
         yield Invalid("needs weather, and there is none", "give weather, such as weather: {file: site.epw}", key)
+
+
+def unfollowed_changes(base: PlantSettings, case: PlantSettings) -> Iterator[str]:
+    """A case that tilts an array or adds a tracker would seem to show that it gains nothing."""
+    for position, array in enumerate(case.arrays):
+        alike = [each for each in base.arrays if _identity(each) and _identity(each) == _identity(array)]
+        if alike and exposure_settings(array) not in map(exposure_settings, alike):
+            yield (
+                f"{array_path(array, position)} has another layout or module but the same hourly_power, so its energy "
+                "does not follow the change. Give each design the power of its own simulation."
+            )
+
+
+def _identity(array: Array) -> str | None:
+    return array.hourly_power.identity if array.hourly_power else None
 
 
 def about_own_power(array: Array, power: OwnPower, weather: Weather, exposure: Exposure) -> Messages:

@@ -175,3 +175,11 @@ def test_a_batterys_inverter_is_not_to_be_made_lossless():
 
 def test_no_temperature_coefficient_is_listed_where_none_is_used():
     assert "temperature_coefficient" not in run(scenario(own())).tables["settings"].to_csv()
+
+
+def test_a_case_whose_energy_cannot_follow_its_layout_is_warned_of():
+    variants = {"steep": {"arrays.field.tilt": 40}, "large": {"arrays.field.strings": 12}}
+    compared = scenario(own(), {"tilt": 20}, weather=GREENSBORO, variants=variants)
+    warnings = pvsim.compare(compared, replications=2, workers=1).summary["warnings"]
+    (said,) = [each for each in warnings if "does not follow" in each]
+    assert "steep" in said and "large" not in said

@@ -316,3 +316,8 @@ def test_excused_work_leaves_the_rows_where_the_work_does():
     }
     owed_kwh = settle(life, yearly, False)[1][TOTALS.index("owed_kwh")]
     assert owed_kwh == approx(totals(life.flow)["delivered_kwh"])
+
+
+def test_a_microinverter_is_no_plant_inverter():
+    with pytest.raises(pvsim.InputError, match="belong to an array"):
+        pvsim.load_scenario(plant(inverter={"like": "microinverter", "power": "1 kW"}))

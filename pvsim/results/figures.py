@@ -13,6 +13,7 @@ from pvsim.results.estimates import CONFIDENCE, Estimate, estimate, possible, wi
 from pvsim.results.metrics import (
     ALL_METRICS,
     CVAR,
+    DAMAGES,
     EENS,
     ENERGY,
     EXCEEDED,
@@ -68,6 +69,8 @@ class Figures:
             # Only forced lifetimes missed the guarantee. An ordinary one that was not drawn may miss a year too.
             room = unseen.unseen_miss_chance(self.count, plant) * weights[:, 0].mean() / plant.years
             found[MISSED] = widened(found[MISSED], room)
+        if found[DAMAGES].se:
+            found[DAMAGES] = widened(found[DAMAGES], unseen.room_for_more_misses(samples, plant))
         self.estimates = {}
         for name, metric in ALL_METRICS.items():
             figure = self.with_room_for_the_unseen(name, found[name])

@@ -29,6 +29,7 @@ from pvsim.year import HOURS_PER_YEAR
 
 # What a risk could add is worked out only roughly, so an interval leaves room for this many times as much.
 ROOM = 2.0
+_WORST_SHARE = 0.2
 CRITICAL_EENS = "critical_eens_kwh_per_year"
 
 
@@ -74,6 +75,25 @@ def guarantee_bounds(samples: Samples, plant: Plant, means: Mapping[str, float])
     share = min(share, lost.high) if lost.se > 1e-12 else share
     most_kwh = share * totals["owed_kwh"].mean() / plant.years
     return {MISSED: miss_shift(means[MISSED], chance), DAMAGES: float(most_kwh * prices.highest_damages_per_kwh)}
+
+
+def room_for_more_misses(samples: Samples, plant: Plant) -> float:
+    """The damages in a year of as many more bad lifetimes as the sample may lack.
+
+    Damages come from the few worst years, and forced lifetimes say nothing of the ordinary ones among them. How deep
+    a miss goes is taken from the worst ordinary lifetimes, under a guarantee raised until enough of them miss it.
+    """
+    terms = plant.economics.guarantee
+    if terms is None:
+        return 0.0
+    years, weights = samples.lifetimes()
+    availability = years["contract_availability"][:, 0]
+    level = max(terms.availability, np.quantile(availability.min(axis=1), _WORST_SHARE, method="higher"))
+    shortfalls = np.maximum(level - availability, 0.0).mean(axis=1)
+    depth = shortfalls.sum() / max(np.count_nonzero(shortfalls), 1)
+    owed_kwh = samples.rows("guarantee")[:, TOTALS.index("owed_kwh")].mean() / plant.years
+    chance = unseen_miss_chance(samples.count, plant) * weights[:, 0].mean()
+    return float(chance * depth * owed_kwh * plant.economics.highest_damages_per_kwh)
 
 
 def worst_unseen_supply(chance: float, demand_kwh: float) -> Harm:

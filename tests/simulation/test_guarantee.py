@@ -203,6 +203,17 @@ def test_forced_lifetimes_are_settled_before_they_are_blended():
     assert results.summary["guarantee"]["offers"][2]["each_year"]["mean"] == 1
 
 
+def test_damages_leave_room_for_misses_that_only_forced_lifetimes_showed():
+    # Five stops of an ordinary year miss the guarantee. None of these 20 had so many, so their mean is far too low.
+    unit, level = inverters(1, failure={"rate": "2/yr"}, repair=fixed("1 h")), 1 - 4.1 / YEAR_H
+    rare = {"transformer": {"level": "output", "failure": {"rate": "0.0001/yr"}, "repair": fixed("876 h")}}
+    counts = np.arange(5, 30)
+    exact = 0.1 * ((counts - 4.1) @ stats.poisson.pmf(counts, 2) + 0.0001 * 0.95 * 876)
+    found = [run(under(level, unit, parts=rare, seed=seed), 20).metrics[DAMAGES] for seed in range(6)]
+    assert any(each.mean + 4 * each.se < exact for each in found)
+    assert all(each.low <= exact <= each.high for each in found)
+
+
 @pytest.mark.parametrize("basis", ["energy", "time"])
 def test_comparisons_and_sweeps_judge_by_it(basis):
     path = "arrays.field.inverter.repair.mean"

@@ -26,6 +26,7 @@ SetFlag = Annotated[
 ]
 
 _HEADING_WIDTH = 13
+_COLUMN_GAP = 3
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -51,12 +52,22 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     cells = [list(map(printable, row)) for row in rows]
-    for position, name in enumerate(map(printable, header)):
-        if position < text_columns:
-            table.add_column(name, overflow="fold")
-        else:  # a long heading wraps, so that the figures need not
-            widths = [len(row[position]) for row in cells if position < len(row)] + list(map(len, name.split()))
-            table.add_column(name, justify="right", overflow="fold", max_width=max([*widths, _HEADING_WIDTH]))
+    names = list(map(printable, header))
+    for name in names[:text_columns]:
+        table.add_column(name, overflow="fold")
+    # Headings and labels wrap, so that the figures need not, as long as there is room for that.
+    widths = [
+        max(
+            min(len(name), _HEADING_WIDTH),
+            *map(len, name.split()),
+            *(len(row[at]) for row in cells if at < len(row)),
+            0,
+        )
+        for at, name in enumerate(names)
+    ][text_columns:]
+    fits = sum(widths) + _HEADING_WIDTH * text_columns + _COLUMN_GAP * (len(names) - 1) <= console().width
+    for name, width in zip(names[text_columns:], widths, strict=True):
+        table.add_column(name, justify="right", overflow="fold", max_width=width, width=width if fits else None)
     for row in cells:
         table.add_row(*row)
     say(f"\n{title}", "bold")

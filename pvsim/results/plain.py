@@ -171,7 +171,7 @@ def leading_sentence(summary: Summary) -> str:
     band = uncertainty["metrics"][name]
     low, high = ends(name, band["p5"], band["p95"])
     error = roughness(band)
-    rough = f" With so few lifetimes, that could be off by {_two_digits(2 * error)} kWh a year." if error else ""
+    rough = f" With so few lifetimes, the range could be off by {_two_digits(2 * error)} kWh a year." if error else ""
     if low == high:
         found = "much the same" if amount.startswith(f"{low} ") else f"about {low} kWh a year"
         return f"{text}; given what is known of the inputs, {found}.{rough}"

@@ -9,6 +9,7 @@ import pytest
 from plants import array, plant
 
 import pvsim
+from pvsim.cli.common import print_table
 
 
 def test_init_check_run(cli, tmp_path):
@@ -62,6 +63,16 @@ def test_names_do_not_steer_the_terminal(cli, tmp_path):
     shown = cli("run", "s.yaml", "--replications", 2).stdout
     assert shown.startswith("[bold]a [2J :smile:")
     assert "[/red]" in shown
+
+
+@pytest.mark.parametrize("columns", [80, 50])
+def test_labels_wrap_before_figures_do_and_nothing_is_cut_off(columns, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    figures = ["165,300,000 ± 1,000,000 kWh/yr", "151,000,000 to 166,000,000"]
+    print_table("Energy", ("", "Mean", "90% range"), [("Energy lost to failures", *figures)])
+    shown = capsys.readouterr().out
+    assert all(each in shown for each in figures) == (columns == 80)
+    assert all(word in shown for word in " ".join([*figures, "failures"]).split())
 
 
 def test_help_imports_nothing_heavy():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,6 +13,8 @@ from pvsim.cli.common import JsonFlag, OutFlag, OverwriteFlag, deliver, print_ta
 
 if TYPE_CHECKING:
     from pvsim.results.container import Results
+
+_MOST_SCARCE_SHOWN = 2
 
 
 def command(
@@ -71,7 +73,10 @@ def _show(results: Results) -> None:
 
     summary = results.summary
     say(f"{summary['name']}: {summary['rows']:,} rows", "bold")
+    scarce = _scarce(summary["components"])
     for component, about in summary["components"].items():
+        if component in scarce:
+            continue
         rows = []
         for record in (record for record in summary["fits"] if record["component"] == component):
             estimates = [_estimate_text(name, each) for name, each in record["parameters"].items()]
@@ -103,8 +108,24 @@ def _show(results: Results) -> None:
                     say("\n# Its doubt. Start each path as your scenario does, such as arrays.field.inverter")
                     say(dump_blocks({"uncertain": ranges}).rstrip())
                 say(f"\n# To paste into the block of {component}\n" + dump_blocks(about["settings"]).rstrip())
+    if scarce:
+        counts = [(component, summary["components"][component]["failures"]) for component in scarce]
+        print_table("With few tickets", ("Component", "Failures"), counts, text_columns=1)
+        say("--component NAME shows the fit of one of these.")
     if summary["into"]:
         say(f"\nWrote {summary['into']}", "bold")
+
+
+def _scarce(components: dict[str, Any]) -> list[str]:
+    """A real log names many kinds only once or twice, and their fits would bury the others."""
+    from pvsim.fitting.choice import FEWEST_FOR_TWO_PARAMETERS
+
+    few = [
+        name
+        for name, about in components.items()
+        if about["count"] is None and about["failures"] < FEWEST_FOR_TWO_PARAMETERS
+    ]
+    return few if _MOST_SCARCE_SHOWN < len(few) < len(components) else []
 
 
 def _estimate_text(parameter: str, estimate: dict[str, float]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from math import inf
 
 import numpy as np
@@ -16,7 +17,7 @@ from pvsim.fitting.likelihood import SPREAD, rate_interval
 from pvsim.fitting.renewals import renewals
 from pvsim.fitting.samples import Sample, completed_h, count_sample, life_sample, repair_sample, service_h
 from pvsim.fitting.updating import Prior
-from pvsim.inputs.messages import Messages, counted
+from pvsim.inputs.messages import Messages, counted, listed
 from pvsim.inputs.tickets.failure_log import FailureLog
 from pvsim.physics.laws import Fixed, Law, Mixture
 from pvsim.scenario.reliability import MAIN_MODE, Component, Failure, Preventive, Repair
@@ -25,6 +26,23 @@ from pvsim.year import HOURS_PER_YEAR
 _ALIKE = 0.1  # planned replacements follow a rule if nine in ten lie within this share of their median
 _MANY_REPLACED = 0.2  # planned replacements for each failure, from which they shape the units' ages
 _FEWEST_OF_KNOWN_AGE = 10  # failures
+
+
+def shared_warnings(log: FailureLog, offers: Mapping[str, Offer]) -> Iterator[str]:
+    """What many components of a real log have in common, said once for them all."""
+    failed = set(log.jobs.loc[log.jobs["role"] == "failure", "component"])
+    lacking = {name: needs for name, needs in log.needs.items() if name in failed}
+    for needs in dict.fromkeys(lacking.values()):
+        names = [name for name in lacking if lacking[name] == needs]
+        yield f"no failure rate is fitted for {listed(names)}; give {needs}"
+    few = [
+        f"{name} ({counted(each.observed, each.quantity)})"
+        for name, offer in offers.items()
+        for each in offer.fitted
+        if 0 < each.observed < FEWEST_FOR_TWO_PARAMETERS
+    ]
+    if few:
+        yield f"too few to tell a distribution's shape, so the interval is wide: {listed(few, 20)}"
 
 
 class ComponentFit:
@@ -57,9 +75,8 @@ class ComponentFit:
     def _check_fleet(self, file: str) -> None:
         name, jobs, fleet, warnings = self._name, self._jobs, self._fleet, self._messages.warnings
         if fleet is None:
-            if len(self._failures):
-                unused = f"{self._prior.name} is not updated: " if self._prior else ""
-                warnings.append(f"{unused}to fit how often {name} fails, give {self._log.needs[name]}")
+            if len(self._failures) and self._prior:
+                warnings.append(f"{self._prior.name} is not updated, since the fleet of {name} is not known")
             return
         named, exposure_h = jobs["unit"][jobs["unit"] != ""].nunique(), service_h(jobs, fleet, self._log.until_h)
         if named > round(fleet["units"].sum()) or (not named and exposure_h <= 0):
@@ -74,11 +91,7 @@ class ComponentFit:
             self._offer.add(fitted)
         what = "life" if fitted.quantity == "failure" else "repair"
         if 0 < fitted.observed < FEWEST_FOR_TWO_PARAMETERS:
-            self._messages.warnings.append(
-                f"{self._name} has only {counted(fitted.observed, fitted.quantity)}: "
-                "too few to tell a distribution's shape, and the interval is wide"
-            )
-            return
+            return  # `shared_warnings` tells of it
         for family, reason in fitted.choice.not_fitted.items():
             told = self._messages.notes if family in (SPREAD, "mixture") else self._messages.warnings
             told.append(f"no {family} is fitted to the {what} of {label}: {reason}")

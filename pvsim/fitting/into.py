@@ -150,7 +150,10 @@ class Target:
         if "failure" in values and holds_waits and old.modes:
             yield f"{path} keeps its modes {listed(list(old.modes))}; remove those whose failures are in the log"
         if holds_waits and "repair" in values and old.spares and "spares" not in values:
-            yield f"the fitted repair includes the wait for a part, and {path}.spares adds another; remove it"
+            yield (
+                f"the fitted repair includes the wait for a part, and {path}.spares adds another; remove it. "
+                "To compare stocks of spares, keep it and cut the repair to the hands-on time"
+            )
         if holds_waits and "repair" in values and with_shared_stores(placement, terms).settings.spares != old.spares:
             yield f"the fitted repair includes the wait for a part, and maintenance.stores adds another for {path}"
         if (

@@ -12,7 +12,7 @@ import pandas as pd
 
 from pvsim.errors import input_error
 from pvsim.fitting.blocks import Offer
-from pvsim.fitting.components import ComponentFit
+from pvsim.fitting.components import ComponentFit, shared_warnings
 from pvsim.fitting.into import Target
 from pvsim.fitting.outages import PlantFit
 from pvsim.fitting.priors import priors_for
@@ -128,6 +128,8 @@ def fit(
         else ComponentFit(read, name, messages, priors.get(name)).offer(str(log))
         for name in read.components
     }
+    if not read.is_of_plants:
+        messages.warnings += shared_warnings(read, offers)
     if not any(offer.fitted for offer in offers.values()):
         needs = next(iter(read.needs.values()), None) if len(read.jobs) else None
         told = [f"nothing can be fitted yet for {', '.join(read.components[:20])}", *findings]

@@ -118,7 +118,7 @@ def _read_tickets(table: Table, source: LogSource) -> FailureLog:
     for component in components:
         units = units_by_site(table, source, component, components, sites)
         lacking = {
-            f"the number of units in the fleet (--fleet-size {component.replace(' ', '')}=N)": units is None,
+            f"the number of units in the fleet (--fleet-size {'COMPONENT=' * (len(components) > 1)}N)": units is None,
             "the first day that the log covers (--start)": sites["from_h"].isna().any(),
             "the last day that the log covers (--end)": source.end is None,
         }

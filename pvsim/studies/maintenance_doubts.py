@@ -18,6 +18,7 @@ from pvsim.year import DAYS_PER_YEAR
 
 _PRICES = {"labour_cost_per_h", "call_out_cost", "crew_cost_per_h"}
 _MANY_DAYS = 120  # in a year, closed by the weather. It is illustrative
+_LONG_REPAIR_H = 7 * 24  # longer than the hands-on work on any part that is kept as a spare. It is illustrative
 
 
 def maintenance_notes(conditions: OperatingConditions) -> Iterator[str]:
@@ -43,6 +44,17 @@ def maintenance_doubts(conditions: OperatingConditions, plant: Plant) -> Iterato
     yield from _about_stores(plant)
     yield from _about_shared_ratings(conditions)
     yield from _about_replacements(plant)
+    yield from _about_waits(plant)
+
+
+def _about_waits(plant: Plant) -> Iterator[str]:
+    """A repair that is fitted to tickets takes no crew, and holds the wait for its part."""
+    for group, mode in plant.modes:
+        if mode.store and not mode.needs_crew and _LONG_REPAIR_H < mode.work.mean_h < inf:
+            yield (
+                f"{group.path}: a repair takes {mode.work.mean_h / 24:,.0f} d, and the wait for a spare comes on top. "
+                "If it is from tickets, that wait counts twice: cut it to hands-on time, or remove `spares`."
+            )
 
 
 def _closed_days(name: str, conditions: OperatingConditions) -> dict[str, float]:

@@ -64,7 +64,7 @@ def doubts(conditions: OperatingConditions, plant: Plant) -> Iterator[str]:
     yield from _about_generators(conditions)
     yield from cost_doubts(conditions, plant)
     yield from guarantee_doubts(plant)
-    if plant.cuts or any(group.kind == "grid" and group.expected_jobs for group in plant.groups):
+    if _grid_goes_off(plant):
         yield from about_islanding(conditions.plant)
 
 
@@ -167,9 +167,10 @@ def _about_supply(conditions: OperatingConditions, plant: Plant) -> Iterator[str
         if settings.battery:
             yield "With no load the battery is never discharged."
         return
-    if settings.grid or settings.generator:
-        return
     demand_kwh, peak_kw = conditions.load.power_kw.mean() * HOURS_PER_YEAR, conditions.load.power_kw.max()
+    if settings.grid or settings.generator:
+        yield from _about_backup(settings, plant, peak_kw)
+        return
     pv_kwh = plant.daily_dc_kwh.sum() / conditions.weather.years
     if pv_kwh < demand_kwh:
         yield f"The modules make {pv_kwh:,.0f} kWh a year, less than the demand of {demand_kwh:,.0f} kWh."
@@ -177,6 +178,26 @@ def _about_supply(conditions: OperatingConditions, plant: Plant) -> Iterator[str
         yield "With no battery, grid or generator the load is unserved every night. For a grid, add grid: {}."
     if settings.inverter and (inverters_kw := settings.inverter.count * settings.inverter.power_kw) < peak_kw:
         yield f"The load peaks at {peak_kw:.4g} kW, above the {inverters_kw:.4g} kW of the inverters."
+
+
+def _about_backup(settings: PlantSettings, plant: Plant, peak_kw: float) -> Iterator[str]:
+    """The critical load must be carried with no grid and no sun."""
+    critical, battery, inverter = settings.load and settings.load.critical, settings.battery, settings.inverter
+    if not critical or (settings.grid and not _grid_goes_off(plant)) or not (battery or settings.generator):
+        return
+    battery_kw = battery.strings * battery.units_per_string * (battery.unit_discharge_power_kw or inf) if battery else 0
+    if inverter:
+        battery_kw = min(battery_kw * inverter.efficiency, inverter.count * inverter.power_kw)
+    firm_kw = plant.wiring.sets["rating_kw"].sum() + battery_kw
+    if firm_kw < critical * peak_kw:
+        yield (
+            f"The critical load peaks at {critical * peak_kw:,.4g} kW. With no grid and no sun, the plant can give "
+            f"only {firm_kw:,.4g} kW."
+        )
+
+
+def _grid_goes_off(plant: Plant) -> bool:
+    return bool(plant.cuts) or any(group.kind == "grid" and group.expected_jobs for group in plant.groups)
 
 
 def _about_converters(plant: PlantSettings) -> Iterator[str]:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from math import log
+
 from pvsim.report.blocks import Page, Table, Text, Tile, Tiles, lead, section
 from pvsim.report.charts import survival as charts
+from pvsim.report.labels import listed
 from pvsim.report.pages import trust
 from pvsim.results import survival_text as words
 from pvsim.results.container import Results
@@ -11,6 +14,7 @@ from pvsim.results.survival import CARRIED_SHARES
 from pvsim.results.wording import figure_text
 from pvsim.studies.cases import values_text
 
+_LENGTHS_IN_OPENING = 3
 _METHOD = (
     "Each outage starts at a random moment of the plant's life, with the charge, fuel, wear and open faults of that "
     "moment. Failures, repairs and fuel deliveries go on at their usual pace, and no planned work starts. A storm that "
@@ -22,17 +26,11 @@ _PAIRED = "All cases meet the same outages with the same luck, so a difference i
 def survive_page(results: Results) -> Page:
     summary = results.summary
     variants = summary["variants"]
-    # The length nearest to a day.
-    length_h, figure = min(zip(summary["hours"], summary["survival"], strict=True), key=lambda pair: abs(pair[0] - 24))
-    opening = (
-        f"The chance of serving {words.load_text(summary)} throughout an outage of {words.length_text(length_h)} is "
-        f"{figure_text(figure, 'share')}."
-    )
     changes = [(name, values_text(case["values"])) for name, case in variants.items()]
     sections = [
         section(
             "Will it ride out an outage?",
-            lead([opening]),
+            lead([_opening(results)]),
             Tiles([_carried_tile(results, key) for key in CARRIED_SHARES]),
             *trust.warnings(results),
             charts.curve(results),
@@ -56,10 +54,22 @@ def survive_page(results: Results) -> Page:
     return Page("Outage survival", f"{summary['outages']:,} outages in {trust.sampling(summary)}", sections)
 
 
+def _opening(results: Results) -> str:
+    """Of many lengths, those nearest to a day."""
+    summary = results.summary
+    lengths = sorted(zip(summary["hours"], summary["survival"], strict=True), key=lambda pair: abs(log(pair[0] / 24)))
+    chances = [
+        f"{figure_text(figure, 'share')} for {words.length_text(length_h)}"
+        for length_h, figure in sorted(lengths[:_LENGTHS_IN_OPENING], key=lambda pair: pair[0])
+    ]
+    return f"The chance of serving {words.load_text(summary)} throughout an outage is {listed(chances)}."
+
+
 def _carried_tile(results: Results, key: str) -> Tile:
     text, interval = words.carried_text(results.summary["carried_h"][key], results.summary["followed_h"])
     value, sign, error = text.removesuffix(" h").partition(" ± ")
-    detail = f"95% interval {interval}" if interval else "Many outages end at just this length"
+    exact = "The load is often lost at once" if value == "0" else "Supply often runs out at just this time"
+    detail = f"95% interval {interval}" if interval else exact
     return Tile(
         f"carried_h.{key}", f"Carried in {CARRIED_SHARES[key]:.0%} of outages", value, f"{sign}{error} h", detail
     )

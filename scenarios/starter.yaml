@@ -4,7 +4,7 @@
 # `like` nor `failure` never fails. docs/scenario-reference.md lists every key.
 format: 1
 name: Clinic mini-grid
-description: A small stand-alone plant, commented to start from. Figures that are not the library's are illustrative.
+description: A small stand-alone plant with PV and a battery. Figures that are not the library's are illustrative.
 years: 20
 seed: 1
 replications: 300                # or `precision: 2%`, to stop when EENS is known that well

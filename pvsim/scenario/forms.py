@@ -35,6 +35,19 @@ _LABELS = {
     "parts": "Other parts",
     "modes": "Other failure modes",
     "preventive": "Planned work",
+    "critical": "Critical share",
+    "shed_below": "Shed the rest below",
+}
+# Where one block needs other words or another example than its key and its quantity give.
+_IN_BLOCK = {
+    ("Grid", "failure"): {"label": "Cuts: how often"},
+    ("Grid", "repair"): {"label": "Cuts: how long"},
+    ("Grid", "schedule"): {"label": "Scheduled cuts"},
+    ("Grid", "record"): {"label": "Record of cuts"},
+    ("LoadSettings", "step"): {"example": "15 min"},
+    ("LoadSettings", "shed_below"): {"example": "100%, to shed it at once"},
+    ("WeatherSettings", "step"): {"example": "15 min"},
+    (ROOT, "precision"): {"example": "2%"},
 }
 _CAPITALS = {"mttf", "eens", "ghi", "dni", "dhi", "utc", "co2", "cec", "fides", "ac", "dc", "pv"}
 
@@ -63,6 +76,7 @@ def _form(name: str, definition: dict[str, Any], definitions: dict[str, Any]) ->
         key: _shape(each, definitions)
         | {"label": _label(key), "help": each.get("description", ""), "required": key in required}
         | ({} if each.get("default") in (None, "", {}, []) else {"default": each["default"]})
+        | _IN_BLOCK.get((name, key), {})
         for key, each in definition["properties"].items()
         if key not in _ONLY_IN_PYTHON and "const" not in each
     }

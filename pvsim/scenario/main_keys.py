@@ -35,6 +35,8 @@ MAIN_KEYS = {
     "Spares": "stock lead_time",
     "MonthlyMeans": "ghi temp_air",
     "Maintenance": "crews travel_time labour_cost call_out_cost shift",
-    "Economics": "currency capital_cost value_of_lost_load import_price export_price fuel_price discount_rate",
+    "Economics": (
+        "currency capital_cost value_of_lost_load import_price export_price fuel_price discount_rate guarantee"
+    ),
     "Sizing": "min_availability max_eens",
 }

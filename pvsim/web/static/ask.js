@@ -1,12 +1,13 @@
 // The four questions, and what each needs to be told.
 
-import { changePicker, shapeOfChange } from "./changes.js";
+import { around, changePicker, shapeOfChange } from "./changes.js";
 import { button, h } from "./dom.js";
 import { edit, inTurn } from "./draft.js";
 import { faultList, linkedFaults, takeFaults } from "./faults.js";
 import { field, fold, row } from "./fields.js";
 import { adder, block, contents, focusOn, member, removal, seedOf } from "./forms.js";
-import { idOf, isBlock, own, rootShape, shapeAt } from "./paths.js";
+import { dottedOf, full, idOf, isBlock, own, rootShape, shapeAt } from "./paths.js";
+import { freeSizes, lostLoad, prices, staleLumpSum } from "./prices.js";
 import { followRuns } from "./runs.js";
 import { post } from "./server.js";
 import { complain, go, link, local, state } from "./state.js";
@@ -25,7 +26,7 @@ export const STUDIES = {
   size: {
     name: "Size",
     question: "How large must it be?",
-    about: "Finds the cheapest of your choices that meets a target. It goes by the prices that the plant's parts have.",
+    about: "Finds the choice with the lowest net present cost that meets a target.",
   },
   survive: {
     name: "Survive",
@@ -54,6 +55,8 @@ function variants() {
         removal(path, `variant ${name}`),
       ),
       contents(shape.map, path),
+      freeSizes(namesAt(path)),
+      staleLumpSum(own(path)),
     );
   };
   return [
@@ -62,6 +65,22 @@ function variants() {
     faultList(takeFaults(["variants"]), ["variants"]),
     adder(shape.map, ["variants"], "variant"),
   ];
+}
+
+// The usual question in one step. Arrays that are alike grow together.
+function usualChoices() {
+  const arrays = Array.isArray(full(["arrays"])) ? full(["arrays"]) : [];
+  const areAlike = arrays.length > 1 && arrays.every((array) => array?.strings === arrays[0]?.strings);
+  const strings = (path, dotted = dottedOf(path)) =>
+    isBlock(full(path)) && { path: ["size", "vary", `${dotted}.strings`], typed: around(full(path).strings ?? 1) };
+  const edits = [strings(["arrays", "0"], areAlike ? "arrays.*" : undefined), strings(["battery"])];
+  if (!edits.every(Boolean)) return null;
+  return h(
+    "p",
+    null,
+    button("Vary PV and battery", () => edit(...edits, FIRST_TARGET)),
+    h("span", { class: "muted" }, " From half to twice their present size. Or choose any setting:"),
+  );
 }
 
 function sizing() {
@@ -82,7 +101,9 @@ function sizing() {
   const options = TARGETS.map((key) => h("option", { value: key }, shapeAt(["size", key]).label));
   const parts = [
     h("h2", null, "Choices"),
+    !own(["size"]) && usualChoices(),
     names.map(choice),
+    freeSizes(names),
     changePicker(holder, path, seedOf, focusOn, own(["size"]) ? [] : [FIRST_TARGET]),
     own(["size"]) && [
       h("h2", null, "Target"),
@@ -94,7 +115,9 @@ function sizing() {
       ),
       block(shapeAt(["size"]), ["size"], {
         without: ["vary", ...TARGETS.filter((key) => key !== target && own(["size", key]) == null)],
+        also: ["confidence"],
       }),
+      lostLoad(),
     ],
   ];
   return [parts, faultList(takeFaults(["size"]), ["size"])];
@@ -107,17 +130,27 @@ function outages() {
     class: "inherits",
     autocomplete: "off",
   });
-  return row(
-    ["hours"],
-    h("label", { for: "local-hours" }, "Lengths of outage"),
-    input,
-    "In hours, or with a unit, such as 30 min or 3 d. The plant's variants are tried too.",
-  );
+  // These decide the answer, and the starting plant may not have them.
+  const settings = [
+    own(["load"]) && ["load", "critical"],
+    own(["load", "critical"]) && own(["battery"]) && ["load", "shed_below"],
+  ];
+  const tank = ["generator", "tank"];
+  return [
+    row(
+      ["hours"],
+      h("label", { for: "local-hours" }, "Lengths of outage"),
+      input,
+      "In hours, or with a unit, such as 30 min or 3 d. The variants under Compare are tried too.",
+    ),
+    settings.map((path) => path && field(shapeAt(path), path)),
+    isBlock(own(["generator"])) && member({ ...shapeAt(tank), label: "Fuel tank" }, tank),
+  ];
 }
 
 function lack(study) {
   if (study === "compare" && !namesAt(["variants"]).length) return "Add a variant first.";
-  if (study === "size" && !own(["size"])) return "Add something to choose first, such as the strings of the battery.";
+  if (study === "size" && !own(["size"])) return "Add something to choose first.";
   if (study === "survive" && !own(["load"])) return "This needs a load.";
   return state.runs.some((run) => run.status === "running") && "Another study is still running.";
 }
@@ -161,6 +194,7 @@ export function askView([chosen]) {
       h("div", { class: "title" }, h("h1", { id: "title" }, question)),
       h("p", { class: "muted" }, about),
       { compare: variants, size: sizing, survive: outages }[study]?.(),
+      study !== "survive" && prices(),
       fold(`amount-${study}`, { class: "more", isOpenAtFirst: study === "run" }, "How much to simulate", amount),
       faults.length > 0 && h("div", { class: "faults" }, linkedFaults(faults)),
       h(

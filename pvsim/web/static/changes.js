@@ -6,9 +6,17 @@ import { edit } from "./draft.js";
 import { dottedOf, formOf, full, idOf, isBlock, own, rootShape, shapeAt, stepsOf, wordsOf } from "./paths.js";
 import { local, redraw, state, tell } from "./state.js";
 
+const COUNTS_HELP = "A list, such as `2, 4, 8`; or a range, such as `10..40 by 5`.";
 const VALUES_HELP = "A list, such as `2, 4, 8`; or a range, such as `2..6` or `10 kW..40 kW by 5 kW`.";
 const CONTINUOUS_HELP = " For any value between two, `2 kW..8 kW continuous`.";
 const WHOLE = "(whole)";
+export const COUNTS = ["count", "strings", "modules_per_string", "units_per_string", "stock", "crews"];
+
+// Counts to choose from, from half to twice the present one.
+export function around(count) {
+  const counts = Number(count) ? [0.5, 0.75, 1, 1.5, 2].map((factor) => Math.round(factor * count)) : [0, 1, 2];
+  return [...new Set(counts)].map(String);
+}
 
 // `holder.by_path` says what each path is given: a value, values to choose from, or a range.
 export function shapeOfChange(holder, dotted) {
@@ -20,7 +28,8 @@ export function shapeOfChange(holder, dotted) {
   if (holder.by_path === "value") return { ...input, ...common, help: stated, default: undefined };
   if (holder.by_path === "range") return { ...holder.map, ...common, help: stated };
   const names = meant.at(-1) === "like" ? entriesFor(meant.slice(0, -1)).map((entry) => entry.name) : input.choices;
-  const help = names ? `Some of: ${names.join(", ")}.` : VALUES_HELP + (holder.map.map ? CONTINUOUS_HELP : "");
+  const ways = COUNTS.includes(meant.at(-1)) ? COUNTS_HELP : VALUES_HELP + (holder.map.map ? CONTINUOUS_HELP : "");
+  const help = names ? `Some of: ${names.join(", ")}.` : ways;
   return { ...holder.map, ...common, as_values: true, help: stated + help };
 }
 
@@ -28,7 +37,7 @@ const holdsPaths = (shape) =>
   Boolean(shape.by_path || shape.map?.by_path || (shape.block && formOf(shape).fields.vary?.by_path));
 
 // Each block that the plant has, with its path.
-function* blocks(shape, path) {
+export function* blocks(shape, path) {
   const value = full(path);
   if (holdsPaths(shape) || value === null || typeof value !== "object") return;
   if (shape.block && isBlock(value)) yield [shape, path];
@@ -62,7 +71,8 @@ export function changePicker(holder, path, seedOf, focusOn, first = []) {
   const parts = [...blocks(rootShape(), [])].sort((one, other) => rank(one) - rank(other));
   const [shape, part] = parts.find(([, each]) => idOf(each) === state.typed[`part:${id}`]) ?? parts[0];
   const settings = settingsOf(shape, part, holder.by_path);
-  const chosen = () => (settings.find(([key]) => key === state.typed[`setting:${id}`]) ?? settings[0])?.[0];
+  const keys = settings.map(([key]) => key);
+  const chosen = () => [state.typed[`setting:${id}`], "strings", keys[0]].find((key) => keys.includes(key));
 
   const onsubmit = (event) => {
     event.preventDefault();
@@ -74,7 +84,7 @@ export function changePicker(holder, path, seedOf, focusOn, first = []) {
     const start = () => {
       if (chosen() === WHOLE) return { value: null };
       if (holder.by_path === "range") return { value: {} };
-      if (holder.by_path === "values") return { typed: now ? [now] : [] };
+      if (holder.by_path === "values") return { typed: COUNTS.includes(chosen()) ? around(now) : now ? [now] : [] };
       if (input.block && !input.single) return { value: seedOf(input, meant) };
       return input.boolean ? { value: now !== "yes" } : { typed: now };
     };

@@ -90,7 +90,7 @@ function form(path) {
 }
 
 function totals() {
-  const plant = isChecked() && state.check.plant_totals;
+  const plant = (isChecked() && state.check.plant_totals) || {};
   const sizes = {
     pv_kw: "kW of PV",
     battery_kwh: "kWh of battery",
@@ -105,7 +105,7 @@ function totals() {
       h("b", null, plant[key].toLocaleString("en", { maximumFractionDigits: plant[key] < 100 ? 1 : 0 })),
       ` ${unit}`,
     );
-  return plant && h("ul", { class: "totals" }, Object.entries(sizes).map(size));
+  return h("ul", { class: "totals" }, Object.entries(sizes).map(size));
 }
 
 export function plantView(chosen) {
@@ -118,8 +118,8 @@ export function plantView(chosen) {
       "aside",
       { "aria-label": "The plant as understood" },
       h("a", { class: "next", href: link("ask") }, "Next: ask →"),
-      diagram(chosen),
       totals(),
+      diagram(chosen),
     ),
   );
 }

@@ -10,6 +10,10 @@ const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const number = (value) =>
   value.toLocaleString("en", Math.abs(value) < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 
+// The view's title already says what a note is about. A file's name keeps its case.
+const withoutSubject = (note) => note.replace(/^(?:Weather|Load): /, "").replace(/^[a-z]+ (?!\()/, sentenceCase);
+const sentenceCase = (word) => word[0].toUpperCase() + word.slice(1);
+
 // The last one stays in view, marked as stale, while the next is read.
 export function preview(name) {
   const mark = JSON.stringify([own([name]), own(["weather"])]);
@@ -83,7 +87,7 @@ export function understood(name, found) {
       h(
         "ul",
         { class: "notes" },
-        summary.notes.map((note) => h("li", null, prose(note))),
+        summary.notes.map((note) => h("li", null, prose(withoutSubject(note)))),
       ),
   ];
 }

@@ -1,24 +1,32 @@
 // The weather and load views: where the data comes from, and what pvsim must ask about it.
 
 import { filePicker, textOf } from "./controls.js";
-import { h } from "./dom.js";
+import { button, h } from "./dom.js";
 import { edit, refresh, store } from "./draft.js";
 import { faultList, faultsUnder, takeFaults } from "./faults.js";
 import { field, fold } from "./fields.js";
 import { block } from "./forms.js";
-import { own, shapeAt, wordsOf } from "./paths.js";
+import { full, own, shapeAt, wordsOf } from "./paths.js";
 import { preview, understood } from "./preview.js";
 import { get, post } from "./server.js";
-import { complain, link, local, redraw, state } from "./state.js";
+import { complain, link, local, redraw, state, tell } from "./state.js";
 
 const FORMATS = {
   weather: "TMY, EPW, PVGIS, NASA POWER, NSRDB, or a logger's CSV or workbook",
   load: "A meter's export or any table of power or energy, as CSV or a workbook",
 };
 const NEXT = { weather: ["load", "Next: the load"], load: ["plant", "Next: the plant"] };
+const DAILY_SPREAD = ["load", "daily_spread"];
+const ODD_TILT_DEG = 15; // away from the latitude; it is illustrative
 
 async function use(name, source, ...more) {
-  await edit({ path: [name], source }, ...more);
+  // The spread stood in for the differences between days that a typical shape lacks and a meter's file has.
+  const spread = name === "load" && source.file && !own(["load", "file"]) && own(DAILY_SPREAD);
+  await edit({ path: [name], source }, ...more, ...(spread ? [{ path: DAILY_SPREAD, remove: true }] : []));
+  if (spread && !own(DAILY_SPREAD)) {
+    const text = `The daily spread of ${spread} was removed: a file has its own busy and quiet days.`;
+    tell(...(state.notice?.texts ?? []), text);
+  }
   state.upFront.delete(name);
   redraw();
 }
@@ -143,6 +151,22 @@ function fetching() {
   ]);
 }
 
+// The starting plant's tilt was chosen for its own site.
+function tiltAdvice({ latitude, ghi_kwh_m2_per_year: horizontal }) {
+  if (latitude == null || horizontal == null || !Array.isArray(full(["arrays"]))) return null;
+  const usual = Math.min(Math.max(Math.round(Math.abs(latitude)), 10), 45);
+  const isOdd = (array) => !array?.tracker && !array?.hourly_power && Math.abs(array?.tilt - usual) >= ODD_TILT_DEG;
+  const odd = [...full(["arrays"]).entries()].filter(([, array]) => isOdd(array));
+  if (!odd.length) return null;
+  const retilt = () => edit(...odd.map(([at]) => ({ path: ["arrays", String(at), "tilt"], value: usual })));
+  return h(
+    "p",
+    { class: "warning" },
+    `The plant has modules tilted at ${odd[0][1].tilt}°. At this latitude about ${usual}° is usual. `,
+    button(`Tilt them at ${usual}°`, retilt, { class: "link" }),
+  );
+}
+
 export function sourceView(name) {
   const shape = shapeAt([name]);
   const found = own([name]) ? { ...preview(name) } : {};
@@ -203,6 +227,7 @@ export function sourceView(name) {
           faultList(found.faults),
           questions,
         ),
+      found.summary && name === "weather" && !found.isStale && tiltAdvice(found.summary),
       found.summary && understood(name, found),
       !found.summary && !found.faults?.length && h("p", { class: "empty" }, nothing(name, found)),
     ),

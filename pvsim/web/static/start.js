@@ -4,6 +4,9 @@ import { h } from "./dom.js";
 import { link, state } from "./state.js";
 
 const FIRST = "starter";
+const GROUPS = ["Plants to start from", "Worked questions", "Papers and records"];
+
+const groupOf = ({ file, name }) => GROUPS[/-\d{4}/.test(file) ? 2 : name.endsWith("?") ? 1 : 0];
 
 function card(origin, plant) {
   const key = `${origin}:${plant.file}`;
@@ -34,8 +37,7 @@ export function startView() {
   const files = unsaved.filter((key) => key.startsWith("own:")).map((key) => key.slice(4));
   const gone = files.filter((file) => !state.plants.own.some((plant) => plant.file === file));
   const own = [...state.plants.own, ...gone.map((file) => ({ file }))];
-  // Whole plants come first, then worked questions, then those that restate a paper or a record.
-  const rank = ({ file, name }) => (file === FIRST ? 0 : /-\d{4}/.test(file) ? 3 : name.endsWith("?") ? 2 : 1);
+  const ordered = [...bundled].sort((one, other) => (other.file === FIRST) - (one.file === FIRST));
   const cards = (origin, plants) =>
     h(
       "ul",
@@ -52,11 +54,13 @@ export function startView() {
       "Pick the plant that is most like yours. Then give it your weather, load and equipment, and ask.",
     ),
     own.length > 0 && [h("h2", null, "Your plants ", h("small", null, state.about.folder)), cards("own", own)],
-    h("h2", null, "Bundled plants"),
-    cards(
-      "bundled",
-      [...bundled].sort((one, other) => rank(one) - rank(other)),
-    ),
+    GROUPS.map((group) => [
+      h("h2", null, group),
+      cards(
+        "bundled",
+        ordered.filter((plant) => groupOf(plant) === group),
+      ),
+    ]),
     !own.length &&
       h("p", { class: "muted" }, "Plants that you save are kept in ", h("code", null, state.about.folder), "."),
   );

@@ -30,8 +30,8 @@ export function link(view, at = [], plant = state.draft?.plant) {
 
 export const go = (...where) => (location.hash = link(...where));
 
-export function tell(text) {
-  state.notice = { texts: [text] };
+export function tell(...texts) {
+  state.notice = { texts };
   redraw();
 }
 

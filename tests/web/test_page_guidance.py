@@ -1,0 +1,82 @@
+"""What a plant keeps from the example that it started as, and how the page tells of it."""
+
+import pandas as pd
+import pytest
+import yaml
+
+expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
+
+
+@pytest.fixture
+def opened(browser, client):
+    context, errors = browser.new_context(viewport={"width": 1280, "height": 720}), []
+    context.set_default_timeout(60_000)
+    expect.set_options(timeout=60_000)
+    context.on("weberror", lambda error: errors.append(str(error.error)))
+
+    def at(plant, view, part=""):
+        page = context.new_page()
+        page.goto(f"{client.server.address}#view={view}&plant={plant}&at={part}")
+        return page, lambda: yaml.safe_load(client.get("open", plant=plant)["text"])
+
+    yield at
+    context.close()
+    assert errors == []
+
+
+def enter(page, label, text):
+    field = page.get_by_label(label, exact=True)
+    field.fill(text)
+    field.press("Tab")
+
+
+def test_another_site_and_a_meter_do_not_keep_the_tilt_and_the_spread(opened, tmp_path):
+    page, draft = opened("bundled:starter", "weather")
+    expect(page.locator(".tiles")).to_contain_text("25.80° N")
+    expect(page.get_by_text("modules tilted at")).to_have_count(0)
+    page.get_by_label("Taken from").select_option("sand-point")
+    page.get_by_role("button", name="Tilt them at 45°").click()
+    expect(page.get_by_text("modules tilted at")).to_have_count(0)
+
+    page.get_by_role("link", name="Next: the load").click()
+    hours = pd.date_range("2023-01-01", periods=8760, freq="h", name="time")
+    pd.DataFrame({"kW": 1 + hours.hour / 24}, hours).to_csv(tmp_path / "meter.csv")
+    page.locator("#upload-load").set_input_files(tmp_path / "meter.csv")
+    expect(page.locator("#notice")).to_contain_text("The daily spread of 10% was removed")
+    assert draft()["arrays"][0]["tilt"] == 45
+    assert draft()["load"] == {"critical": "30%", "file": "meter.csv"}
+
+
+def test_sizing_in_one_step_asks_for_the_prices_that_it_lacks(opened):
+    page, draft = opened("own:plant.yaml", "ask", "size")
+    page.get_by_role("button", name="Vary PV and battery").click()
+    warnings = page.locator("main .warning")
+    expect(warnings).to_contain_text(["Module has no capital cost", "Battery has no capital cost"])
+    assert draft()["size"]["vary"] == {"arrays.roof.strings": [1, 2, 3, 4], "battery.strings": [1, 2, 3, 4]}
+
+    warnings.last.get_by_role("button").click()
+    expect(page.get_by_label("Battery › Capital cost")).to_be_focused()
+    enter(page, "Battery › Capital cost", "2500")
+    expect(warnings).to_have_count(1)
+    assert draft()["battery"]["capital_cost"] == 2500
+
+
+def test_the_hospital_is_priced_and_its_variants_lump_sum_cannot_go_stale_unseen(opened):
+    page, draft = opened("bundled:weak-grid", "ask", "size")
+    page.get_by_role("button", name="Vary PV and battery").click()
+    page.get_by_role("button", name="Count only what is paid").click()
+    expect(page.get_by_text("The cost includes")).to_have_count(0)
+    expect(page.locator("main .warning")).to_have_count(0)
+    assert list(draft()["size"]["vary"]) == ["arrays.*.strings", "battery.strings"]
+    assert "value_of_lost_load" not in draft()["economics"]
+
+    page.get_by_role("link", name="Compare").click()
+    page.get_by_text("Prices in USD").click()
+    enter(page.locator("#prices"), "Economics › Capital cost", "400000")
+    expect(page.get_by_role("region", name="Variant second-generator")).to_contain_text("215,000 cheaper")
+
+    page.get_by_role("link", name="Survive").click()
+    enter(page, "Shed the rest below", "100%")
+    page.get_by_role("button", name="Add Fuel tank").click()
+    expect(page.get_by_label("Size", exact=True)).to_be_focused()
+    assert draft()["load"]["shed_below"] == "100%"

@@ -1,16 +1,19 @@
 import json
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import jsonschema
 import pytest
 
+from pvsim import api, study_run
 from pvsim.cli.app import app
 from pvsim.files import bundled
 from pvsim.results.metrics import ALL_METRICS
 from pvsim.scenario.document import open_document
 from pvsim.scenario.reference import json_schema
+from pvsim.studies import draws
 from scripts import make_scenario_reference
 
 ROOT = Path(__file__).parents[1]
@@ -25,10 +28,27 @@ def blocks(page):
     return re.findall(r"^```(sh|python|yaml|csv)\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture
+def small_studies(monkeypatch):
+    """The examples are typed at full size. Here each is validated as typed, and then runs few, short lifetimes."""
+    adjusted, all_checked, doubts_of = study_run.StudyRun.adjusted, api.all_checked, draws.doubts_of
+
+    def small(scenario):
+        return scenario.with_changes({"years": min(scenario.settings.years, 2), "replications": 4})
+
+    def one_range(*arguments):
+        doubts = doubts_of(*arguments)
+        return replace(doubts, inputs=doubts.inputs[:1])
+
+    monkeypatch.setattr(study_run.StudyRun, "adjusted", lambda *arguments: small(adjusted(*arguments)))
+    monkeypatch.setattr(api, "all_checked", lambda sources: [small(each) for each in all_checked(sources)])
+    monkeypatch.setattr(draws, "doubts_of", one_range)
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # the other tests already fill the cores
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_examples_run(page, small_studies, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     names = {"__name__": "example"}
     for language, code in blocks(page):
         if named := re.match(r"# (\S+\.(?:yaml|csv|py))\n", code):

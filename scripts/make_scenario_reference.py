@@ -21,7 +21,7 @@ where a unit is due.
 | Power, energy | `W`, `kW`, `MW`, `GW`; `Wh`, `kWh`, `MWh`, `GWh` |
 | Share | `20%` or `0.2` |
 | Temperature | `C`, `K` |
-| Money | A bare number in any one currency; prices as `80/h`, `200/yr`, `0.1/kWh` or `1.2/L` |
+| Money | A bare number in any one currency; prices as `80/h`, `200/yr`, `0.1/kWh`, `300/kW` or `1.2/L` |
 
 Units take any letter case, words and plurals, and choices any letter case: see
 [how values may be typed](writing-scenarios.md).

@@ -10,6 +10,7 @@ from pvsim.scenario.document import Document, KeyPath
 from pvsim.scenario.maintenance_checks import maintenance_conflicts
 from pvsim.scenario.placement import BUILT_IN_KINDS, named_placements, placements
 from pvsim.scenario.plant import PlantSettings
+from pvsim.scenario.prices import price_conflicts
 from pvsim.scenario.reliability import MAIN_MODE, PREVENTIVE_MODE, WEAR_MODE, failure_key
 
 MAX_COMPONENTS = 20_000_000
@@ -58,6 +59,7 @@ def conflicts(plant: PlantSettings, document: Document) -> Iterator[Problem]:
 
     yield from (problem(*each) for each in _operation_conflicts(plant))
     yield from (problem(*each) for each in _guarantee_conflicts(plant, kinds))
+    yield from (problem(*each) for each in price_conflicts(plant, placed))
     for name, event in plant.events.items():
         for kind in event.strikes:
             key, struck = f"events.{name}.strikes.{kind}", [each.settings for each in placed if each.kind == kind]

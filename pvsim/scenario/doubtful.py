@@ -26,7 +26,7 @@ from pvsim.scenario.overrides import apply_overrides, matches, steps_of
 from pvsim.scenario.plant import PlantSettings
 from pvsim.scenario.spelling import split_quantity
 from pvsim.scenario.uncertain import FORMS, UNCERTAIN, WEATHER, Range
-from pvsim.scenario.units import Invalid
+from pvsim.scenario.units import Invalid, priced_by
 from pvsim.scenario.validate import refusal
 
 GREATEST_SCORE = 3.5  # no draw lies more standard deviations out than this
@@ -132,6 +132,7 @@ def doubts_of(scenario: Scenario, is_case: bool = False) -> Doubts:
                 if targets := tuple(target for target in stated if target not in taken):
                     taken |= set(targets)
                     each, (low, high) = _input(scenario, path, entry, targets, stated[targets[0]])
+                    _check_prices(entry, [stated[target] for target in targets])
                     inputs.append(each)
                     warnings += _about_stated(path, entry, [stated[target] for target in targets], low, high)
         except Invalid as error:
@@ -281,6 +282,8 @@ def _input(
         return value
 
     keys, values = list(entry.ends), [value_of(end, key) for key, end in entry.ends.items()]
+    if len({priced_by(value) for value in values if value}) > 1:
+        raise Invalid("one end is a price by rating, and the other is not", "write both in one unit")
     if values[0] >= values[1]:
         raise Invalid(f"{keys[0]} is not below {keys[1]}", "check their order and units", keys[0])
     (low, low_unit), (high, unit) = (split_quantity(end) or (0.0, "") for end in entry.ends.values())
@@ -304,6 +307,12 @@ def _input(
         return True
 
     return replace(found, allows=allows), (values[0], values[1])
+
+
+def _check_prices(entry: Range, stated: list[float | None]) -> None:
+    """The stated value is placed within its range, so the two must be for the same thing."""
+    if len({priced_by(each) for each in (*stated, list(entry.ends.values())[-1]) if each}) > 1:
+        raise Invalid("is not per the same thing as the stated price", "write both for one unit, or both by rating")
 
 
 def _about_stated(path: str, entry: Range, stated: list[float | None], low: float, high: float) -> Iterator[str]:

@@ -21,6 +21,7 @@ from pvsim.scenario.units import (
     Number,
     Period,
     PositiveShare,
+    Price,
     Rate,
     Share,
     Unit,
@@ -101,7 +102,10 @@ class Repair(RandomTime):
     distribution: Literal[Family, "never"] = setting(  # type: ignore[assignment]
         "exponential", "As for any random time, or `never`."
     )
-    cost: Money = setting(0, "Parts for one repair. Labour and call-outs are set under `maintenance`.")
+    cost: Price = setting(
+        0,
+        "Parts for one repair, or by rating as for `capital_cost`. Labour and call-outs are under `maintenance`.",
+    )
     restores: Share = setting(
         "100%", "Share of this failure mode's age that the repair removes: 100% is as good as new, 0% as bad as old."
     )
@@ -188,7 +192,7 @@ class Preventive(Block):
         "For a generator, `running` counts only the hours that it runs, and `every` from the last such work.",
     )
     duration: RandomTime = setting("0 h", "Hands-on time, during which the unit is off.")
-    cost: Money = setting(0, "Parts for one job.")
+    cost: Price = setting(0, "Parts for one job, or by rating as for `capital_cost`.")
     replace: bool = setting(True, "Swap the unit, taking a spare. False is a service, which takes none.")
     restores: Share = setting("100%", "For a service, the share of each failure mode's age that it removes.")
     trade: Name | None = setting(None, _TRADE)
@@ -247,7 +251,11 @@ class Component(Block):
     spares: Spares | None = setting(None, "The store, shared by all copies of this component.")
     preventive: Preventive | None = setting(None, "Planned work.")
     warranty: Warranty | None = setting(None, "The warranty.")
-    capital_cost: Money = setting(0, "Price of one unit, paid at the start.")
+    capital_cost: Price = setting(
+        0,
+        "Price of one unit, paid at the start. Or a price by its `power`, such as 300/kW or 0.2/W; or by a battery's "
+        "`unit_capacity`, such as 250/kWh.",
+    )
 
     @model_validator(mode="after")
     def _check_repairs(self) -> Any:

@@ -173,4 +173,7 @@ def _wrong_money(number: float, unit: str, accepts: Accepts) -> Iterator[Fault]:
     if amount.lower() in ("c", "ct", "¢", "p", "cent", "cents") and accepts(f"1{slash}{per}"):
         yield "is in hundredths of the currency", f"write {number_text(number / 100)}{slash}{per}"
     if re.match("[kmg]?w", per, re.IGNORECASE) and not accepts("1/kWh"):
-        yield "is a price by size", "multiply it by the size of what it pays for: for a component, that of one unit"
+        yield (
+            "is a price by size",
+            "multiply it by the size of what it pays for, or give it as a component's capital_cost",
+        )

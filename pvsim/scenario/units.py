@@ -162,8 +162,15 @@ TemperatureRise = Annotated[float, Unit("a temperature difference up to 200 K", 
 ActivationEnergy = Annotated[float, Unit("an energy up to 3 eV", "0.7 eV", {"eV": 1.0}, maximum=3)]
 Irradiance = Annotated[float, Unit("an irradiance up to 2000 W/m2", "1000 W/m2", {"": 1.0, "W/m2": 1.0}, maximum=2000)]
 Money = Annotated[float, Unit("an amount of money, with no currency sign", "4000", {"": 1.0})]
+_PER_RATING = {
+    "kW": {f"/{name}": 1 / factor for name, factor in _KW.items()},
+    "kWh": {f"/{name}": 1 / factor for name, factor in _KWH.items()},
+}
+_PRICES = {"": 1.0, **_PER_RATING["kW"], **_PER_RATING["kWh"]}
+# `prices.unit_price` turns it into money.
+Price = Annotated[float, Unit("money for one unit, or per W, kW or kWh of its rating", "4000", _PRICES)]
 MoneyPerHour = Annotated[float, Unit("money per time", "80/h", _PER_HOUR)]
-MoneyPerKwh = Annotated[float, Unit("money per energy", "0.12/kWh", {f"/{name}": 1 / f for name, f in _KWH.items()})]
+MoneyPerKwh = Annotated[float, Unit("money per energy", "0.12/kWh", _PER_RATING["kWh"])]
 MoneyPerLitre = Annotated[float, Unit("money per litre", "1.2/L", {"/L": 1.0})]
 Litres = Annotated[float, Unit("a volume above zero in L or m3", "500 L", {"L": 1.0, "m3": 1e3}, above_minimum=True)]
 LitresPerKwh = Annotated[float, Unit("fuel per energy", "0.27 L/kWh", {"L/kWh": 1.0})]
@@ -173,6 +180,12 @@ KgPerLitre = Annotated[
 _KG_PER_KWH = {"kg/kWh": 1.0, "g/kWh": 1e-3, "kg/MWh": 1e-3, "t/MWh": 1.0}
 KgPerKwh = Annotated[float, Unit("a mass per energy, up to 10 kg/kWh", "450 g/kWh", _KG_PER_KWH, maximum=10)]
 LitresPerHour = Annotated[float, Unit("fuel per hour", "1.5 L/h", {"L/h": 1.0})]
+
+
+def priced_by(price: object) -> str:
+    """For a `Price`, or the text of one: "kW" or "kWh", or "" if it is for a whole unit."""
+    _, unit = split_quantity(getattr(price, "written", price)) or (0.0, "")
+    return next((by for by, spellings in _PER_RATING.items() if unit and find_unit(unit, spellings)), "")
 
 
 def _plain_number(value: object) -> object:

@@ -16,6 +16,7 @@ from pvsim.floats import Floats
 from pvsim.physics.power import STANDARD_IRRADIANCE
 from pvsim.scenario.placement import Placement, as_built
 from pvsim.scenario.plugin import Plugin
+from pvsim.scenario.prices import unit_price
 from pvsim.scenario.units import Invalid
 from pvsim.simulation.model import Group, Plant, StoreKey, store_keepers
 from pvsim.simulation.wiring import StuckExposure, wire
@@ -85,4 +86,4 @@ def _by_day(hourly: Sequence[Floats], days: int) -> Floats:
 def _capital_cost(keepers: dict[StoreKey, StoreKey], placement: Placement, group: Group) -> float:
     kept = [name for name in group.stores if keepers[group, name] == (group, name)]
     stock = sum(group.stores[name].stock * group.part_price(name) for name in kept)
-    return placement.count * placement.settings.capital_cost + stock
+    return placement.count * unit_price(placement.settings.capital_cost, placement.settings) + stock

@@ -21,6 +21,7 @@ from pvsim.scenario.battery import Battery
 from pvsim.scenario.equipment import Module
 from pvsim.scenario.generators import GeneratorSet
 from pvsim.scenario.placement import Placement
+from pvsim.scenario.prices import unit_price
 from pvsim.scenario.reliability import MAIN_MODE, PREVENTIVE_MODE, START_MODE, WEAR_MODE, Repair
 from pvsim.scenario.stores import with_shared_stores
 from pvsim.scenario.tracker import Tracker
@@ -105,7 +106,7 @@ def _repair_terms(repair: Repair | None, placement: Placement, conditions: Opera
     assert repair is not None  # the schema sees to it
     return {
         "work": law_of(repair),
-        "cost": float(repair.cost),
+        "cost": unit_price(repair.cost, placement.settings),
         "replace": repair.replace,
         "restores": float(repair.restores),
         "needs_crew": placement.needs_crew(repair),
@@ -192,8 +193,8 @@ def _other_modes(placement: Placement, conditions: OperatingConditions) -> Itera
     if plan := component.preventive:
         used_h = horizon_h * (_duty(conditions)[0] if plan.clock == "running" else 1.0)
         yield Mode(
-            PREVENTIVE_MODE, "preventive", 0.0, law_of(plan.duration), float(plan.cost), plan.replace,
-            float(plan.restores), needs_crew=placement.needs_crew(),
+            PREVENTIVE_MODE, "preventive", 0.0, law_of(plan.duration), unit_price(plan.cost, component),
+            plan.replace, float(plan.restores), needs_crew=placement.needs_crew(),
             trade=conditions.plant.maintenance.trade_for(placement.kind, plan.trade),
             expected_per_unit=used_h / (plan.at_age_h or plan.every_h or math.inf),
             store=MAIN_MODE if component.spares and plan.replace else None,

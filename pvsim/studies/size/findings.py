@@ -91,8 +91,8 @@ def _warnings(outcome: Outcome, experiment: Experiment) -> list[str]:
             if axis.is_open_end(at)
         ]
     warnings += [
-        f"{path} changes a size but no capital cost, which is that of one unit, so a larger size comes free. "
-        "Vary the number of units, or list whole blocks, each with its size and capital_cost."
+        f"{path} changes a size but no capital cost, so a larger size comes free. "
+        "Give its capital_cost by rating, such as 300/kW, or 250/kWh for a battery."
         for path in _unpriced_sizes(outcome)
     ]
     if designs.invalid:
@@ -115,7 +115,9 @@ def _unpriced_sizes(outcome: Outcome) -> Iterator[str]:
         lines: dict[Point, list[Judged]] = {}
         for point, each in outcome.raced.items():
             lines.setdefault(moved(point, place, 0), []).append(each)
-        resized = [(one, each) for one, *others in lines.values() for each in others if each.ratings != one.ratings]
+        pairs = [(one, each) for one, *others in lines.values() for each in others]
+        # The ratings of a design leave out its inverters and charge controllers.
+        resized = [(one, each) for one, each in pairs if each.ratings != one.ratings or axis.path.endswith(".power")]
         if resized and all(one.capital_cost == other.capital_cost for one, other in resized):
             yield axis.path
 

@@ -20,7 +20,7 @@ from benchmarks import search_surfaces
 from pvsim.execution.runner import Runner
 from pvsim.floats import Floats
 from pvsim.results.metrics import EENS, NET_PRESENT_COST, lifetime_values
-from pvsim.studies.cases import Experiment
+from pvsim.studies.experiment import Experiment
 from pvsim.studies.prepare import prepare
 from pvsim.studies.reader import Reader
 from pvsim.studies.size.designs import Designs

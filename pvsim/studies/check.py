@@ -8,8 +8,9 @@ from pvsim.scenario.analytic import is_model, load_model
 from pvsim.scenario.checks import BASE_CASE
 from pvsim.scenario.document import Document
 from pvsim.scenario.loading import Scenario
-from pvsim.studies.cases import Case, Experiment
+from pvsim.studies.cases import Case
 from pvsim.studies.compare import comparison_cases
+from pvsim.studies.experiment import Experiment
 from pvsim.studies.faults import checked, with_faults_in_cases
 from pvsim.studies.sweep import sweep_cases
 from pvsim.year import HOURS_PER_YEAR

@@ -22,10 +22,12 @@ from pvsim.scenario.checks import BASE_CASE
 from pvsim.scenario.loading import Scenario
 from pvsim.scenario.plant import MAX_REPLICATIONS
 from pvsim.studies import judging, uncertainty
-from pvsim.studies.cases import Case, Experiment, Tried, best_of, case_table, changed_case, clear_differences, few_cases
+from pvsim.studies.cases import Case, changed_case, few_cases
 from pvsim.studies.credit import check_for_credit, credit_lifetimes, credit_notes, credit_table, credits_of
 from pvsim.studies.draws import Doubted, Draws, drawn_lifetimes
+from pvsim.studies.experiment import Experiment
 from pvsim.studies.rare_failures import some_of
+from pvsim.studies.tried import Tried, best_of, case_table, clear_differences
 
 _POWER = 0.8  # the chance that the further replications settle a true difference
 

@@ -19,10 +19,11 @@ from pvsim.results.metrics import EENS
 from pvsim.scenario.loading import Scenario
 from pvsim.simulation.chance import has_chance
 from pvsim.simulation.model import Plant
-from pvsim.studies.cases import Experiment, Tried
+from pvsim.studies.experiment import Experiment
 from pvsim.studies.load_curve import Crossing, Span
 from pvsim.studies.load_trials import USUAL_TRIALS, Question, answer
 from pvsim.studies.rare_failures import some_of
+from pvsim.studies.tried import Tried
 
 _NONE = Estimate(0.0, 0.0, 0.0, 0.0)
 _MOST_PEAKS = 1e4  # a plant that carries this many times its peak load has no limit

@@ -9,7 +9,8 @@ import numpy as np
 from pvsim.errors import input_error, suggest
 from pvsim.results.metrics import ALL_METRICS, DAMAGES, EENS, ENERGY, MISSED, NET_PRESENT_COST
 from pvsim.results.wording import in_a_sentence
-from pvsim.studies.cases import Tried, few_cases
+from pvsim.studies.cases import few_cases
+from pvsim.studies.tried import Tried
 
 _ROUNDING = 1e-9
 # Each price of energy, and the flow that it is paid on.

@@ -20,18 +20,9 @@ from pvsim.scenario.placement import placements
 from pvsim.scenario.reliability import MAIN_MODE
 from pvsim.scenario.units import split_quantity
 from pvsim.studies import judging
-from pvsim.studies.cases import (
-    Case,
-    Experiment,
-    Tried,
-    best_of,
-    case_table,
-    changed_case,
-    clear_differences,
-    grid_cases,
-    ranked_by,
-    value_text,
-)
+from pvsim.studies.cases import Case, changed_case, grid_cases, value_text
+from pvsim.studies.experiment import Experiment
+from pvsim.studies.tried import Tried, best_of, case_table, clear_differences, ranked_by
 
 _KEY = "sweep.vary"
 _TIMES = ("mean", "mttf", "std", "scale", "median", "min", "max")

@@ -5,7 +5,7 @@ from scipy import integrate, stats
 
 import pvsim
 from pvsim.results.estimates import estimate
-from pvsim.studies.cases import clear_differences
+from pvsim.studies.tried import clear_differences
 
 INVERTER = "arrays.field.inverter"
 FAILING = plant(

@@ -12,8 +12,9 @@ from pvsim.execution.pools import LocalPool
 from pvsim.execution.runner import Runner
 from pvsim.results.folder import writing_to
 from pvsim.simulation import flow
-from pvsim.studies import cases
-from pvsim.studies.cases import Experiment, changed_case, grid_cases
+from pvsim.studies import experiment as experiments
+from pvsim.studies.cases import changed_case, grid_cases
+from pvsim.studies.experiment import Experiment
 from pvsim.studies.prepare import prepare
 
 EENS = "eens_kwh_per_year"
@@ -58,10 +59,10 @@ def test_the_kernel_that_a_case_needs_is_compiled_before_it_goes_to_a_worker(mon
 
 
 def test_a_case_is_prepared_once_while_there_is_room(monkeypatch):
-    prepared = counting(monkeypatch, cases, "prepare")
+    prepared = counting(monkeypatch, experiments, "prepare")
     expected = pvsim.sweep(SCENARIO, VARY, replications=2, workers=1)
     assert len(prepared) == 1 + 6
-    monkeypatch.setattr(cases, "_ROOM_BYTES", 0)
+    monkeypatch.setattr(experiments, "_ROOM_BYTES", 0)
     assert pvsim.sweep(SCENARIO, VARY, replications=2, workers=1).summary == expected.summary
     assert len(prepared) > 2 * 7
 
@@ -94,7 +95,7 @@ def test_cases_share_the_stress_and_power_that_they_agree_in_and_no_other(monkey
 
 
 def test_a_fault_in_the_last_case_is_told_before_any_is_surveyed(monkeypatch):
-    surveyed = counting(monkeypatch, cases, "survey_of")
+    surveyed = counting(monkeypatch, experiments, "survey_of")
     with pytest.raises(pvsim.InputError, match="strings = -1"):
         pvsim.sweep(SCENARIO, {"arrays.field.strings": [4, 5, -1]}, replications=2, workers=1)
     assert not surveyed

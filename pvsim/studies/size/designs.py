@@ -8,7 +8,8 @@ import numpy as np
 
 from pvsim.errors import InputError, Problem
 from pvsim.scenario.loading import Scenario, changed
-from pvsim.studies.cases import Case, Experiment, changed_case, value_text, values_text
+from pvsim.studies.cases import Case, changed_case, value_text, values_text
+from pvsim.studies.experiment import Experiment
 from pvsim.studies.size.space import Point, Space, as_points, moved
 
 _OPENING = 4  # designs for each path, spread over the space

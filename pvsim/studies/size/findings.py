@@ -14,12 +14,13 @@ from pvsim.results.plain import chance_text
 from pvsim.results.tables import wide
 from pvsim.results.wording import design_text, in_a_sentence, metric_text
 from pvsim.studies import uncertainty
-from pvsim.studies.cases import Experiment, case_table
 from pvsim.studies.draws import plan
+from pvsim.studies.experiment import Experiment
 from pvsim.studies.rare_failures import some_of
 from pvsim.studies.size.designs import Designs
 from pvsim.studies.size.space import Point, moved
 from pvsim.studies.size.target import Judged
+from pvsim.studies.tried import case_table
 
 _SURE_ENOUGH = 0.9
 

@@ -16,7 +16,7 @@ from pvsim.rare.design import Design
 from pvsim.results.metrics import NET_PRESENT_COST, lifetime_values
 from pvsim.results.samples import Samples
 from pvsim.simulation.model import Group, Mode, Plant
-from pvsim.studies.cases import Experiment
+from pvsim.studies.experiment import Experiment
 from pvsim.studies.size.designs import Designs
 from pvsim.studies.size.race import Figure, Race, Sample
 from pvsim.studies.size.search import Search

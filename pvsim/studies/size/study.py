@@ -9,7 +9,7 @@ from pvsim.execution.runner import Runner
 from pvsim.results.container import Results
 from pvsim.scenario.loading import Scenario
 from pvsim.scenario.plant import MAX_REPLICATIONS
-from pvsim.studies.cases import Experiment
+from pvsim.studies.experiment import Experiment
 from pvsim.studies.size import screen
 from pvsim.studies.size.designs import Designs
 from pvsim.studies.size.findings import Outcome, results_of

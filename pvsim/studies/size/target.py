@@ -11,7 +11,7 @@ from pvsim.results.estimates import Estimate
 from pvsim.results.metrics import EENS, METRICS, NET_PRESENT_COST
 from pvsim.scenario.experiments import Sizing
 from pvsim.scenario.loading import Scenario
-from pvsim.studies.cases import Tried
+from pvsim.studies.tried import Tried
 
 Value = TypeVar("Value", float, Floats)
 

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 from pvsim.execution.runner import Runner
 from pvsim.results.metrics import NET_PRESENT_COST
-from pvsim.studies.cases import Experiment, Tried
 from pvsim.studies.draws import Draws, drawn_lifetimes
+from pvsim.studies.experiment import Experiment
 from pvsim.studies.size.designs import Designs
 from pvsim.studies.size.race import Figure, Sample
 from pvsim.studies.size.space import Point
 from pvsim.studies.size.target import Judged, Target
+from pvsim.studies.tried import Tried
 
 
 class Trials:

@@ -86,7 +86,7 @@ def test_cases_share_the_stress_and_power_that_they_agree_in_and_no_other(monkey
         return next(mode.stress for group, mode in plant.modes if group.kind == "inverter")
 
     for case in listed:
-        shared, alone = experiment.prepared(case).plant, cases.prepare(base.with_changes(case.values)).plant
+        shared, alone = experiment.prepared(case).plant, experiments.prepare(base.with_changes(case.values)).plant
         np.testing.assert_array_equal(stress(shared), stress(alone))
         np.testing.assert_array_equal(shared.wiring.power, alone.wiring.power)
         is_same = stress(shared) is stress(experiment.base.plant)

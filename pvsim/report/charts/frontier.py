@@ -1,4 +1,4 @@
-"""The chart of a sizing: reliability against cost."""
+"""The charts of a sizing: reliability against cost."""
 
 from __future__ import annotations
 
@@ -23,20 +23,25 @@ Summary = Mapping[str, Any]
 
 _MOST_LABELS, _MOST_WHISKERS = 10, 30
 _LABEL_SHARES = (0.22, 0.07)  # of the chart's width and height, that one label takes
-_WIDE = 5  # times the target's shortfall: with a case beyond it, a straight scale would crowd those near the target
+_WIDE = 3  # times the target's shortfall, at which a straight scale ends
 _NEAR_COST = 0.3  # of a search, designs within this share of the choice's cost are drawn
 _UNITS = {"pv_kw": "kW", "battery_kwh": "kWh", "generator_kw": "kW gen."}
 
 
 class _Scale:
-    """Logarithmic in EENS or unavailability, but straight below a tenth of the target's, so that zero has a place."""
+    """Straight, or logarithmic in EENS or unavailability down to a tenth of the target's, so that zero has a place."""
 
-    def __init__(self, metric: str, target: float, means: Sequence[float]) -> None:
+    def __init__(self, metric: str, target: float, means: Sequence[float], is_logarithmic: bool) -> None:
         self._factor, self._is_floor = scale_of(ALL_METRICS[metric].unit), ALL_METRICS[metric].more_is_better
         shortfalls = self._shortfall(means)
         self._worst = float(shortfalls.max())
         self._knee = float(self._shortfall(target)) / 10 or float(shortfalls[shortfalls > 0].min(initial=math.inf))
-        self.is_logarithmic = self._worst > _WIDE * 10 * self._knee
+        # A case that loses more than this would crowd those near the target.
+        self._edge = max(_WIDE * 10 * self._knee, _WIDE * float(shortfalls.min()))
+        self.is_wide, self.is_logarithmic = self._worst > self._edge, is_logarithmic
+
+    def shows(self, value: float) -> bool:
+        return self.is_logarithmic or bool(self._shortfall(value) <= self._edge)
 
     def _shortfall(self, values: ArrayLike) -> Floats:
         return 1 - np.asarray(values, float) if self._is_floor else np.asarray(values, float)
@@ -51,11 +56,13 @@ class _Scale:
 
     def axis(self, title: str) -> dict[str, Any]:
         if not self.is_logarithmic:
-            return draw.axis(title, zeroline=False)
+            shortfalls = np.array([-0.08, 1.0]) * self._edge
+            ends = sorted(map(self.height, self._shortfall(shortfalls).tolist()))
+            return draw.axis(title, zeroline=False, **({"range": ends} if self.is_wide else {}))
         powers = range(math.floor(math.log10(self._knee)), math.ceil(math.log10(self._worst)) + 1)
         steps = [step * 10.0**power for power in powers for step in ((1, 2, 5) if len(powers) < 7 else (1,))]
-        shortfalls = [0.0, *(each for each in steps if each >= 0.9 * self._knee)]
-        values = [1 - each for each in shortfalls if each <= 1] if self._is_floor else shortfalls
+        ticks = [0.0, *(each for each in steps if each >= 0.9 * self._knee)]
+        values = [1 - each for each in ticks if each <= 1] if self._is_floor else ticks
         texts = [f"{value * self._factor:,.10g}" for value in values]
         return draw.axis(title, zeroline=False, tickvals=[*map(self.height, values)], ticktext=texts)
 
@@ -84,14 +91,28 @@ def _label_texts(cases: Sequence[Summary], paths: Sequence[str]) -> tuple[list[s
     return texts, "the size of the " + listed([key.partition("_")[0].replace("pv", "PV") for key in sizes])
 
 
-def frontier(summary: Summary) -> Chart:
-    metric, currency, choice = summary["metric"], summary["currency"], summary["choice"]
+def frontiers(summary: Summary) -> list[Chart]:
+    """The first holds the figures themselves, for programs that read it or draw on it, and opens on the target.
+
+    If that leaves cases beyond its edge, a second shows them all. Plotly has no axis for its scale.
+    """
+    metric, choice = summary["metric"], summary["choice"]
     cases = sorted(summary["cases"], key=_cost)
     chosen = [case for case in cases if choice and case["name"] == choice["name"]]
-    is_searched = summary.get("search", {}).get("method") == "search"
-    if is_searched and chosen:
+    if _is_searched(summary) and chosen:
         cases = [case for case in cases if abs(_cost(case) - _cost(chosen[0])) <= _NEAR_COST * abs(_cost(chosen[0]))]
-    scale = _Scale(metric, summary["target"], [each.mean for each in estimates_of(cases, metric)])
+    means = [each.mean for each in estimates_of(cases, metric)]
+    scales = [_Scale(metric, summary["target"], means, is_logarithmic) for is_logarithmic in (False, True)]
+    return [_frontier(summary, cases, chosen, scale) for scale in scales[: 1 + scales[0].is_wide]]
+
+
+def _is_searched(summary: Summary) -> bool:
+    return bool(summary.get("search", {}).get("method") == "search")
+
+
+def _frontier(summary: Summary, cases: Sequence[Summary], chosen: Sequence[Summary], scale: _Scale) -> Chart:
+    metric, currency, is_searched = summary["metric"], summary["currency"], _is_searched(summary)
+    shown = [case for case in cases if scale.shows(case["metrics"][metric]["mean"])]
 
     def points(name: str, own: Sequence[Summary], has_whiskers: bool, **look: Any) -> draw.Trace:
         costs, figures = estimates_of(own, NET_PRESENT_COST), estimates_of(own, metric)
@@ -117,7 +138,7 @@ def frontier(summary: Summary) -> Chart:
         ring = {"symbol": "circle-open", "size": 20, "color": draw.RED, "line": {"width": 2}}
         traces.append(points("Chosen", chosen, True, mode="markers", marker=ring))
 
-    named = [*chosen, *on]
+    named = [*chosen, *(case for case in shown if case["on_frontier"])] or shown
     places = np.array([[_cost(case), scale.height(case["metrics"][metric]["mean"])] for case in named])
     texts, meaning = _label_texts(named, summary["paths"])
     # Beyond the frontier there are no cases, so a label is free to stand there.
@@ -127,9 +148,12 @@ def frontier(summary: Summary) -> Chart:
         {"text": draw.literal(texts[at]), "x": places[at, 0], "y": places[at, 1], "font": {"size": 11}, **look}
         for at in _apart(places)
     ]
+    cost_axis = draw.axis(short_heading(NET_PRESENT_COST, currency), zeroline=False)
+    if len(shown) < len(cases) and (room := 0.15 * (_cost(shown[-1]) - _cost(shown[0]))):
+        cost_axis["range"] = [_cost(shown[0]) - 2 * room, _cost(shown[-1]) + room / 2]
     figure = draw.figure(
         traces,
-        draw.axis(short_heading(NET_PRESENT_COST, currency), zeroline=False),
+        cost_axis,
         scale.axis(short_heading(metric, currency)),
         plot_px=360,
         shapes=[draw.rule(scale.height(summary["target"]), "Target")],
@@ -139,8 +163,12 @@ def frontier(summary: Summary) -> Chart:
     caption = [
         f"No cheaper case{' that was tried' * is_searched} is as reliable as one on the frontier.",
         "The scale is logarithmic in what is lost, and straight where that is nearly nothing." * scale.is_logarithmic,
+        "Cases that lose far more than the target allows are in the next chart." * (len(shown) < len(cases)),
         about_whiskers(cases, metric),
         f"Labels give {meaning}.",
         draw.first_of(len(cases), len(summary["cases"]), "closest in cost").strip(),
     ]
-    return Chart("frontier", "Reliability against cost", " ".join(filter(None, caption)), figure, ["cases"])
+    key, title = (
+        ("frontier_log", "The whole range") if scale.is_logarithmic else ("frontier", "Reliability against cost")
+    )
+    return Chart(key, title, " ".join(filter(None, caption)), figure, ["cases"])

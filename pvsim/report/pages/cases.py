@@ -8,7 +8,7 @@ from typing import Any
 from pvsim.report.blocks import Block, Page, Section, Table, Text, Tiles, lead, section
 from pvsim.report.charts import cases as case_charts
 from pvsim.report.charts import doubts
-from pvsim.report.charts.frontier import frontier
+from pvsim.report.charts.frontier import frontiers
 from pvsim.report.labels import listed, metric_tile
 from pvsim.report.pages import capacity, trust
 from pvsim.results import plain
@@ -127,7 +127,7 @@ def size_page(results: Results) -> Page:
             *map(Text, plain.about_error(summary)),
             *trust.warnings(results),
         ),
-        section("What does reliability cost?", Text(_AS_STATED) if confidence else None, frontier(summary)),
+        section("What does reliability cost?", Text(_AS_STATED) if confidence else None, *frontiers(summary)),
         section(
             "What does each case give?",
             _case_table(summary, cases, marks, caption=order),

@@ -122,6 +122,7 @@ _RATES = {**_PER_HOUR, **_PERCENT_PER_HOUR, "FIT": 1e-9}
 _KW = _spellings({"W Wp": 1e-3, "kW kWp": 1.0, "MW MWp": 1e3, "GW GWp": 1e6})
 _KWH = {"Wh": 1e-3, "kWh": 1.0, "MWh": 1e3, "GWh": 1e6}
 SHARE = {"%": 0.01, "": 1.0}
+SCALES = (HOURS, _RATES, _KW, _KWH, SHARE)  # of the kinds of quantity that are written in several units
 CELSIUS = {"C": 1.0, "K": 1.0}
 
 Duration = Annotated[float, Unit("a time in min, h, d, wk, mo or yr", "12 h", HOURS)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,13 +24,18 @@ class Designs:
     def __init__(self, base: Scenario, space: Space) -> None:
         self._base, self.space = base, space
         self._cases: dict[Point, Case] = {}
+        self._namesakes = Counter[str]()
         self.invalid: dict[Point, Sequence[Problem]] = {}
         self.generator = np.random.default_rng(base.settings.seed)
 
     def case(self, point: Point) -> Case:
         if point not in self._cases:
             values = self.space.values(point)
-            self._cases[point] = changed_case(values_text(values), self._base, values, "size.vary")
+            name = values_text(values)
+            # Two tables or functions given in Python may have the same text.
+            self._namesakes[name] += 1
+            name += f" ({self._namesakes[name]})" * (self._namesakes[name] > 1)
+            self._cases[point] = changed_case(name, self._base, values, "size.vary")
         return self._cases[point]
 
     def listed(self) -> list[Case]:

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from pvsim.floats import Floats
 from pvsim.scenario.experiments import MAX_CASES, Span
-from pvsim.scenario.units import split_quantity
+from pvsim.scenario.spelling import find_unit, split_quantity
+from pvsim.scenario.units import SCALES
 from pvsim.studies.cases import value_text
 
 Point = tuple[int, ...]  # for each axis, the position of a value
@@ -102,13 +103,27 @@ def as_points(rows: Points | Iterable[Point]) -> list[Point]:
 
 
 def _axis(path: str, choices: Sequence[Any] | Span) -> Axis:
-    listed = choices.values() if isinstance(choices, Span) else choices
-    by_text = {value_text(value): value for value in listed}
-    quantities = [quantity for text in by_text if (quantity := split_quantity(text))]
+    listed = choices.values() if isinstance(choices, Span) else list(choices)
+    if (numbers := _numbers([value_text(value) for value in listed])) is None:
+        return Axis(path, listed, None)
+    # Only numbers are told apart by their text: all tables given in Python have the same.
+    by_number = dict(zip(numbers, listed, strict=True))
+    return Axis(path, list(by_number.values()), np.array(list(by_number)), isinstance(choices, Span))
+
+
+def _numbers(texts: Sequence[str]) -> list[float] | None:
+    """On one scale, if all are quantities of one kind."""
+    quantities = [quantity for text in texts if (quantity := split_quantity(text))]
+    if len(quantities) < len(texts):
+        return None
     # Zero is the same in any unit, and is often written with none.
-    has_order = len(quantities) == len(by_text) and len({unit for number, unit in quantities if number}) <= 1
-    numbers = np.array([number for number, _ in quantities]) if has_order else None
-    return Axis(path, list(by_text.values()), numbers, isinstance(choices, Span))
+    units = {unit for number, unit in quantities if number}
+    if len(units) <= 1:
+        return [number for number, _ in quantities]
+    for factors in SCALES:
+        if all(find_unit(unit, factors) is not None for unit in units):
+            return [number and number * factors[find_unit(unit, factors) or ""] for number, unit in quantities]
+    return None
 
 
 def _in_order(axis: Axis) -> Axis:

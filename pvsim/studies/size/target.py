@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -9,7 +10,8 @@ from pvsim.errors import InputError
 from pvsim.floats import Floats
 from pvsim.results.estimates import Estimate
 from pvsim.results.metrics import EENS, METRICS, NET_PRESENT_COST
-from pvsim.scenario.experiments import Sizing
+from pvsim.scenario.experiments import Sizing, written_values
+from pvsim.scenario.library.merging import paths_in
 from pvsim.scenario.loading import Scenario
 from pvsim.studies.tried import Tried
 
@@ -83,12 +85,15 @@ def target_of(base: Scenario, question: Sizing) -> Target:
         raise InputError(
             base.document.problem("size.max_eens", "a plant with no load has no EENS", "use min_availability")
         )
-    if not _has_prices(base):
+    if not _has_prices(base, question):
         fix = "add capital_cost to the components that you vary, and any repair costs and economics"
         raise InputError(base.document.problem("size", "nothing has a price, so no choice is the cheapest", fix))
     return replace(target, confidence=float(question.confidence)) if question.confidence else target
 
 
-def _has_prices(scenario: Scenario) -> bool:
-    money = ("cost", "price", "value_of_lost_load")
-    return any(key.endswith(money) and not is_default for key, _, is_default in scenario.settings.settings())
+def _has_prices(scenario: Scenario, question: Sizing) -> bool:
+    """In the plant, or in a block that is one of the choices."""
+    keys = [key for key, _, is_default in scenario.settings.settings() if not is_default]
+    blocks = (each for choices in question.vary.values() for each in written_values(choices))
+    keys += [str(path[-1]) for each in blocks if isinstance(each, Mapping) for path in paths_in(each)]
+    return any(key.endswith(("cost", "price", "value_of_lost_load")) for key in keys)

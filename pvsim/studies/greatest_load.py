@@ -94,6 +94,10 @@ def greatest_load(scenario: Scenario, target: Target, runner: Runner) -> Results
         )
     if settings.load.growth_per_year:
         summary["notes"].append("The load is that of the first year. It grows, and the target is for the whole life.")
+    if settings.size and settings.size.confidence:
+        summary["warnings"].append(
+            "size.confidence does not apply to the greatest load, which meets the target only at the stated inputs."
+        )
     if settings.uncertain:
         summary["notes"].append("The load is found at the stated values. Its errors leave out the doubt about them.")
     trials = [

@@ -24,7 +24,7 @@ from pvsim.studies.experiment import Experiment
 from pvsim.studies.prepare import prepare
 from pvsim.studies.reader import Reader
 from pvsim.studies.size.designs import Designs
-from pvsim.studies.size.race import Figure, Race, Sample, first_lifetimes
+from pvsim.studies.size.race import Figure, Race, Sample, first_lifetimes, matched_by
 from pvsim.studies.size.space import Point, Space
 
 # A clinic on a weak grid. A lifetime is one year, so each illustrative price is a year's share of the real one.
@@ -123,15 +123,19 @@ def battery_size_pool() -> dict[Point, Floats]:
     return dict(zip(designs.space.every_point(), np.array(values), strict=True))
 
 
-def race_on(lifetimes: dict[Point, Floats], limit: float, full: int) -> tuple[bool, int]:
-    """Whether the race chooses as the whole grid does, and its lifetimes."""
+def race_on(lifetimes: dict[Point, Floats], limit: float, full: int) -> tuple[bool, int, int]:
+    """Whether the race chooses as the whole grid does, its lifetimes, and how many it misplaces on the frontier."""
 
     def simulate(wanted: Sequence[tuple[Point, int]]) -> list[Sample]:
         return [Sample(*(Figure(row.mean(), row) for row in lifetimes[point][:, :count])) for point, count in wanted]
 
     _, of_grid = min((each[0].mean(), point) for point, each in lifetimes.items() if each[1].mean() <= limit)
-    race = Race(simulate, limit, first_lifetimes(full, is_searched=False), full)
-    return race.run(lifetimes) == of_grid, race.lifetimes
+    race = Race(simulate, limit, first_lifetimes(full, len(lifetimes), is_searched=False), full)
+    race.run(lifetimes)
+    race.even_out_luck()
+    whole = matched_by({point: (each[0].mean(), each[1].mean()) for point, each in lifetimes.items()})
+    raced = matched_by({point: (cost.mean, shortfall.mean) for point, (cost, shortfall) in race.samples.items()})
+    return race.leader == of_grid, race.lifetimes, sum((whole[each] is None) != (raced[each] is None) for each in whole)
 
 
 def small() -> None:
@@ -143,9 +147,10 @@ def small() -> None:
     picks = np.random.default_rng(0).integers(POOL, size=(SEEDS, full))
     for availability in AVAILABILITIES:
         seeds = ({point: each[:, pick] for point, each in pool.items()} for pick in picks)
-        same, raced = np.mean([race_on(each, 1 - availability, full) for each in seeds], axis=0)
+        same, raced, misplaced = np.mean([race_on(each, 1 - availability, full) for each in seeds], axis=0)
         shares = f"{raced / grid:.1%} of its lifetimes, or {(raced + after) / (grid + after):.1%} with the confirmation"
         print(f"  {availability:.1%}: the grid's choice in {same:.1%} of {SEEDS:,} seeds, with {shares}", flush=True)
+        print(f"    {misplaced:.1f} of {len(pool)} designs are on the other side of its frontier")
 
 
 def surfaces() -> None:

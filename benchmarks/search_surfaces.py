@@ -139,7 +139,7 @@ def try_search(kind: Callable[[np.random.Generator], Surface], seed: int, replic
         points = np.indices(space.shape).reshape(len(space.shape), -1)
         costs, shortfalls = figures(points.T)
         least = costs[(shortfalls <= surface.limit) & surface.is_valid(points)].min()
-    limit, first = surface.limit * (1 + 1e-9), first_lifetimes(replications, is_searched=True)
+    limit, first = surface.limit * (1 + 1e-9), first_lifetimes(replications, space.count, is_searched=True)
     race = Race(lambda wanted: [sample(*each) for each in wanted], limit, first, replications)
     generator = np.random.default_rng([seed, 3])
     starts = [*space.corners(), *space.spread(4 * len(space.axes), generator)]

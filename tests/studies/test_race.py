@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import search_surfaces
 from pvsim.results.metrics import EENS
-from pvsim.studies.size.race import Figure, Race, Sample
+from pvsim.studies.size.race import Figure, Race, Sample, matched_by
 from pvsim.studies.size.search import Search
 from pvsim.studies.size.space import Space
 from pvsim.studies.size.study import _confirm
@@ -46,6 +46,25 @@ def test_the_race_chooses_as_the_grid_does_with_far_fewer_lifetimes():
 def test_a_spare_that_pays_only_in_later_lifetimes_is_not_dropped():
     without = np.where(np.arange(FULL) % 10 == 9, 1100, 100)  # a mean of 200, and of 100 in the first nine
     lifetimes = {(0,): (without, 0), (1,): (150, 0)}
+    assert race_of(lifetimes, 1).run(lifetimes) == (1,)
+
+
+def test_a_dearer_design_that_was_dropped_before_any_failure_is_not_left_on_the_frontier():
+    lost = np.where(np.arange(FULL) % 10 == 9, 5, 0)
+    lifetimes = {(0,): (100, lost), (1,): (200, lost), (2,): (300, 0)}
+    race = race_of(lifetimes, 1)
+    race.run(lifetimes)
+    race.even_out_luck()
+    figures = {point: (cost.mean, shortfall.mean) for point, (cost, shortfall) in race.samples.items()}
+    assert figures[1,][1] > 0.4
+    assert figures[2,][1] == 0
+    assert matched_by(figures)[1,] == (0,)
+
+
+def test_where_none_meets_the_target_the_race_finds_the_most_reliable():
+    """Both start unluckily, and the second does better only later."""
+    first_three = np.arange(FULL) < 3
+    lifetimes = {(0,): (100, np.where(first_three, 50, 20)), (1,): (200, np.where(first_three, 50, 15))}
     assert race_of(lifetimes, 1).run(lifetimes) == (1,)
 
 

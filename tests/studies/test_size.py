@@ -47,7 +47,10 @@ def test_a_search_finds_the_design_that_just_carries_the_night_and_says_what_it_
     assert table["on_frontier"].sum() > 4
     assert not any("capital cost" in warning for warning in summary["warnings"])
 
-    chart = pvsim.charts(results)["frontier"]
+    charts = pvsim.charts(results)
+    near, chart = charts["frontier"], charts["frontier_log"]
+    assert {y for trace in near.data for y in trace.y} <= set(table["eens_kwh_per_year"])
+    assert (near.layout.shapes[0].y0, near.layout.yaxis.range[1]) == pytest.approx((1, 3))
     heights = dict(zip(chart.layout.yaxis.ticktext, chart.layout.yaxis.tickvals, strict=True))
     assert heights["1"] == pytest.approx(chart.layout.shapes[0].y0)
     assert heights["1,000"] - heights["100"] == pytest.approx(heights["100"] - heights["10"], rel=1e-3)
@@ -130,7 +133,7 @@ def test_a_search_with_failures_buys_the_spare_and_can_be_resumed(tmp_path, monk
 
 
 def test_a_raced_grid_has_every_row_with_the_figures_of_its_own_lifetimes():
-    scenario, vary = pvsim.load_scenario(failing(), {PV: 20}), {BATTERY: [12, 24, 36], SPARES: [0, 3]}
+    scenario, vary = pvsim.load_scenario(failing(), {PV: 20}), {BATTERY: [6, 12, 18, 24, 30, 36], SPARES: [0, 3]}
     table = size(scenario, vary, min_availability="95%", replications=16).tables["cases"]
     assert list(zip(table[BATTERY], table[SPARES], strict=True)) == list(itertools.product(*vary.values()))
     assert table["replications"].max() == 16 > table["replications"].min()
@@ -138,3 +141,53 @@ def test_a_raced_grid_has_every_row_with_the_figures_of_its_own_lifetimes():
     alone = scenario.with_changes({path: int(dropped[path]) for path in vary})
     figure = pvsim.run(alone, replications=int(dropped["replications"]), workers=1).metrics["availability"]
     assert (dropped["availability"], dropped["availability_se"]) == pytest.approx((figure.mean, figure.se))
+
+
+def test_a_grid_of_a_few_designs_runs_in_full():
+    table = size(failing(), {BATTERY: [12, 24, 36], SPARES: [0, 3]}, min_availability="50%").tables["cases"]
+    assert table["replications"].tolist() == [8] * 6
+
+
+def test_a_frontier_of_availability_holds_the_figures_and_opens_on_the_target():
+    results = size(night_load(), {PV: [20], BATTERY: [6, 23, 24]}, min_availability="97%")
+    chart = pvsim.charts(results)["frontier"]
+    assert chart.data[0].y == pytest.approx([62.5, 100 * 23.5 / 24, 100], abs=0.1)
+    assert (chart.layout.yaxis.range[0], chart.layout.shapes[0].y0) == pytest.approx((91, 97))
+
+
+def test_tables_given_in_python_are_each_a_design():
+    bright = half_day_sun()["data"]
+    dim = bright.assign(poa_global=bright["poa_global"] / 10)
+    summary = size(night_load(), {"weather.data": [bright, dim], PV: [20], BATTERY: [24]}, max_eens="1 kWh/yr").summary
+    assert [case["meets_target"] for case in summary["cases"]] == [True, False]
+    assert summary["choice"]["name"] == summary["cases"][0]["name"] != summary["cases"][1]["name"]
+
+
+def test_quantities_in_several_units_have_an_order():
+    (axis,) = Space({"every": ["1 yr", "2 wk", 0, "6 mo", "12 mo"]}).axes
+    assert axis.numbers.tolist() == [8760, 336, 0, 4380]
+    assert [axis.is_open_end(at) for at in range(4)] == [True, False, False, False]
+    assert Space({"size": ["1 kW", "2 kWh"]}).axes[0].numbers is None
+
+
+def test_prices_may_stand_in_the_blocks_to_choose_from():
+    scenario = plant(array(strings=2), weather=half_day_sun(), load={"constant": "1 kW"}, replications=2)
+    blocks = [{"unit_capacity": f"{kwh} kWh", "capital_cost": "10/kWh"} for kwh in (15, 12, 9)]
+    choice = size(scenario, {"battery": blocks}, max_eens="1 kWh/yr").summary["choice"]
+    assert choice["metrics"]["capital_cost"]["mean"] == 120
+
+
+@pytest.mark.parametrize(("price", "warns"), [(100, True), ("100/kW", False)])
+def test_an_inverter_whose_size_comes_free_is_warned_of(price, warns):
+    scenario = night_load(inverter={"power": "1 kW", "capital_cost": price})
+    warnings = size(scenario, {"inverter.power": ["1 kW", "2 kW"]}, min_availability="1%").summary["warnings"]
+    assert any("comes free" in each and "300/kW" in each for each in warnings) == warns
+
+
+def test_the_precision_is_reached_by_the_choice_and_not_by_the_first_design():
+    """With no battery, half of the load is lost in every lifetime, and the fewest lifetimes are precise enough."""
+    inverter = {"power": "2 kW", "efficiency": "100%", "failure": {"rate": "4/yr"}, "repair": {"mean": "20 h"}}
+    scenario, vary = night_load(inverter=inverter, replications=400), {PV: [20], BATTERY: [0, 24]}
+    summary = size(scenario, vary, max_eens="200 kWh/yr", precision="6%").summary
+    eens = summary["cases"][1]["metrics"]["eens_kwh_per_year"]
+    assert 0.04 < eens["se"] / eens["mean"] <= 0.06

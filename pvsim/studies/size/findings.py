@@ -18,6 +18,7 @@ from pvsim.studies.draws import plan
 from pvsim.studies.experiment import Experiment
 from pvsim.studies.rare_failures import some_of
 from pvsim.studies.size.designs import Designs
+from pvsim.studies.size.race import matched_by
 from pvsim.studies.size.space import Point, moved
 from pvsim.studies.size.target import Judged
 from pvsim.studies.tried import case_table
@@ -49,8 +50,9 @@ def results_of(outcome: Outcome, experiment: Experiment) -> Results:
     currency = experiment.base.scenario.settings.economics.currency
     told = _choice_text(choice, currency, space.is_searched) if choice else _no_choice_text(most_reliable, outcome)
 
-    frontier = _frontier(judged)
-    flags = [{"meets_target": each.margin >= 0, "on_frontier": each in frontier} for each in judged]
+    raced = dict(sorted(outcome.raced.items()))
+    matches = matched_by({point: (each.cost, target.shortfall(each.figure.mean)) for point, each in raced.items()})
+    flags = [{"meets_target": each.margin >= 0, "on_frontier": matches[point] is None} for point, each in raced.items()]
     findings: dict[str, Any] = {
         "metric": target.metric,
         "target": target.limit,
@@ -166,15 +168,6 @@ def _table(judged: Sequence[Judged], paths: Sequence[str], flags: Sequence[Mappi
         table = table.assign(chance_of_meeting_target=pd.Series([each.chance for each in judged], dtype=float))
     more = [{**flag, **each.ratings, "replications": each.lifetimes} for each, flag in zip(judged, flags, strict=True)]
     return table.join(pd.DataFrame(more))
-
-
-def _frontier(judged: Sequence[Judged]) -> list[Judged]:
-    """The cases that no cheaper one matches in reliability."""
-    frontier: list[Judged] = []
-    for each in sorted(judged, key=lambda each: (each.cost, -each.margin)):
-        if not frontier or each.margin > frontier[-1].margin:
-            frontier.append(each)
-    return frontier
 
 
 def _named(judged: Judged) -> str:

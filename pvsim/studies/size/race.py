@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ from pvsim.studies.size.space import Point
 
 _SURE = 0.975  # one-sided, that a design which is dropped would not have won
 _BORROWED_LIFETIMES = 2  # the weight of the leader's spread in that of a difference, which a few lifetimes understate
+_MOST_TO_RUN_IN_FULL = 10  # of so few designs, the winner and its confirmation alone take a fifth of the lifetimes
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +38,21 @@ class Sample(NamedTuple):
 Simulate = Callable[[Sequence[tuple[Point, int]]], list[Sample]]  # brings each design to so many lifetimes
 
 
-def first_lifetimes(full: int, is_searched: bool) -> int:
+def first_lifetimes(full: int, designs: int, is_searched: bool) -> int:
     """With which every design starts. A search needs more, since it also steers by them."""
+    if designs <= _MOST_TO_RUN_IN_FULL:
+        return full
     return min(full, max(4, full // 8) if is_searched else max(3, full // 20))
+
+
+def matched_by(figures: Mapping[Point, tuple[float, float]]) -> dict[Point, Point | None]:
+    """Given each design's cost and shortfall: a cheaper one that is as reliable, or None if it is on the frontier."""
+    found: dict[Point, Point | None] = {}
+    best = None
+    for point in sorted(figures, key=figures.__getitem__):
+        is_matched = best is not None and figures[point][1] >= figures[best][1] - _ROUNDING * abs(figures[best][1])
+        found[point], best = (best, best) if is_matched else (None, point)
+    return found
 
 
 class Race:
@@ -83,6 +97,28 @@ class Race:
             else:
                 return leader
 
+    def even_out_luck(self) -> None:
+        """Run on the designs that only the luck of their first lifetimes puts on or off the frontier, or the target.
+
+        Else a dearer design that was dropped before any failure would look more reliable than the leader.
+        """
+        while misplaced := self._misplaced(self.run()):
+            self._bring([(point, self._grown(point, 2)) for point in misplaced])
+
+    def _misplaced(self, leader: Point) -> list[Point]:
+        seen = {point: (cost.mean, shortfall.mean) for point, (cost, shortfall) in self.samples.items()}
+        fair = {}
+        for point in seen:
+            (cost, _), (shortfall, _) = self.expected(point, leader)
+            fair[point] = cost, max(shortfall, 0.0)
+        as_seen, as_fair, doubtful = matched_by(seen), matched_by(fair), set[Point | None]()
+        for point in seen:
+            if (seen[point][1] <= self.limit) != (fair[point][1] <= self.limit):
+                doubtful.add(point)
+            if (as_seen[point] is None) != (as_fair[point] is None):
+                doubtful |= {point, as_seen[point], as_fair[point]}
+        return [point for point, sample in self.samples.items() if point in doubtful and sample.lifetimes < self.full]
+
     def expected(self, point: Point, leader: Point) -> tuple[tuple[float, float], tuple[float, float]]:
         """The cost and the shortfall that all lifetimes would give, each with its standard error.
 
@@ -109,8 +145,10 @@ class Race:
         (cost, shortfall), (its_cost, its_shortfall) = self.samples[point], self.samples[leader]
         if len(cost.values) >= self.full or point in self.barred or self._dropped.get(point) == (leader, self.limit):
             return False
+        # While none is within the limit, the race is for the most reliable.
+        most = max(self.limit, its_shortfall.mean)
         # Later lifetimes cannot give back what these have lost.
-        misses = max(shortfall.values.sum() / self.full, self._at_least(shortfall, its_shortfall)) > self.limit
+        misses = max(shortfall.values.sum() / self.full, self._at_least(shortfall, its_shortfall)) > most
         if misses or (self.meets(leader) and self._at_least(cost, its_cost) > its_cost.mean):
             self._dropped[point] = leader, self.limit
             return False

@@ -49,9 +49,9 @@ def size(base: Scenario, runner: Runner) -> Results:
             )
         experiment.design = experiment.design_of([designs.case(point) for point in entrants])
 
-    full = trials.settle_replications(entrants[0])
+    full = trials.settle_replications(entrants)
     # A figure at a confidence comes from a fit to all of a design's lifetimes, so none can be dropped early.
-    first = full if target.confidence else first_lifetimes(full, space.is_searched)
+    first = full if target.confidence else first_lifetimes(full, space.count, space.is_searched)
     race, search = Race(trials.simulate, target.most_shortfall, first, full), None
     if space.is_searched:
         trials.planned = full * _USUAL_DESIGNS_IN_FULL
@@ -61,6 +61,7 @@ def size(base: Scenario, runner: Runner) -> Results:
     else:
         trials.planned = min(first * space.count + full, full * space.count)
         race.run(entrants)
+    race.even_out_luck()
     checks = _confirm(race, search, trials, target)
     runner.expect(0)
     is_cut_short = search is not None and not search.has_settled

@@ -9,10 +9,12 @@ from pvsim.results.metrics import NET_PRESENT_COST
 from pvsim.studies.draws import Draws, drawn_lifetimes
 from pvsim.studies.experiment import Experiment
 from pvsim.studies.size.designs import Designs
-from pvsim.studies.size.race import Figure, Sample
+from pvsim.studies.size.race import Figure, Race, Sample
 from pvsim.studies.size.space import Point
 from pvsim.studies.size.target import Judged, Target
 from pvsim.studies.tried import Tried
+
+_PILOT_LIFETIMES = 3  # no race starts with fewer
 
 
 class Trials:
@@ -22,10 +24,14 @@ class Trials:
         self.lifetimes = {"screening": 0, "racing": 0, "confirming": 0, "at_drawn_inputs": 0}
         self.planned = 0  # for the progress bar: about how many the race will take
 
-    def settle_replications(self, point: Point) -> int:
-        """With a precision, this design settles the number of lifetimes for all."""
+    def settle_replications(self, entrants: Sequence[Point]) -> int:
+        """With a precision, the likeliest winner settles the number of lifetimes for all.
+
+        A design that is far too small loses much the same in every lifetime, and would settle on too few.
+        """
         experiment = self._experiment
         if experiment.base.scenario.settings.precision:
+            point = self._likeliest(entrants)
             self._runner.expect(self._runner.most_replications(experiment.base))
             self._keep(point, experiment.try_case(self._designs.case(point)))
         experiment.replications = experiment.replications or self._runner.most_replications(experiment.base)
@@ -53,6 +59,17 @@ class Trials:
         experiment.design = shared
         self.lifetimes["confirming"] += count
         return judged
+
+    def _likeliest(self, entrants: Sequence[Point]) -> Point:
+        """By lifetimes that the race then adds to."""
+
+        def simulate(wanted: Sequence[tuple[Point, int]]) -> list[Sample]:
+            tried = self._experiment.try_cases([(self._designs.case(point), count) for point, count in wanted])
+            return [self._sample(self._judge(each, draws_inputs=False)) for each in tried]
+
+        count = min(_PILOT_LIFETIMES, self._runner.most_replications(self._experiment.base))
+        self._runner.expect(count * len(entrants))
+        return Race(simulate, self._target.most_shortfall, count, count).run(entrants)
 
     def _had(self, point: Point) -> int:
         return self.judged[point].lifetimes if point in self.judged else 0

@@ -88,7 +88,7 @@ def test_compiled_code_is_cached_from_a_read_only_install(tmp_path):
     (tmp_path / "pvsim" / "simulation" / "components" / "__pycache__").touch()  # a file in its place stops even root
     code = (
         "from pvsim.simulation.components import draws as d; d.uniforms(d._STEP, d.ONE_UNIT); "
-        "print(len(d._fill.stats.cache_hits))"
+        "print(len(d._fill.dispatcher.stats.cache_hits))"
     )
     env = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"} | {
         "XDG_CACHE_HOME": str(tmp_path / "cache")

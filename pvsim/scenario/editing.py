@@ -74,6 +74,13 @@ def line_end(text: str, at: int) -> int:
     return len(text) if (end := text.find("\n", at)) < 0 else end
 
 
+def end_before(text: str, at: int, comments: Mapping[int, str]) -> int:
+    """The end of what stands before a place, spaces and comments apart."""
+    end = len(text[:at].rstrip())
+    start = next((start for start, comment in comments.items() if start < end <= start + len(comment)), None)
+    return end if start is None else end_before(text, start, comments)
+
+
 def _child(node: Any, step: str) -> Any:
     if isinstance(node, nodes.SequenceNode):
         return node.value[int(step)]
@@ -107,8 +114,8 @@ def key_splices(text: str, node: Any, path: KeyPath, value: Any, comments: Mappi
         inside = [f"{comment}\n{indent}" for at, comment in comments.items() if start < at < end]
         yield start, end, "".join(inside) + new
     elif node.flow_style:
-        end = node.end_mark.index - 1
-        yield end, end, ", " * bool(node.value and not text[:end].rstrip().endswith(",")) + new
+        end = end_before(text, node.end_mark.index - 1, comments)
+        yield end, end, ("" if not node.value else " " if text[end - 1] == "," else ", ") + new
     else:
         end = line_end(text, node_end(node) - 1)
         yield end, end, "\n" * (1 + (len(path) == 1)) + indent + new

@@ -18,9 +18,9 @@ from pvsim.scenario.sources import LOAD_SHAPES
 from pvsim.scenario.validate import validate
 
 ROOT = PlantSettings.__name__
+NOTHING = "null"  # as an item of a list that is typed into one field
 Shape = dict[str, Any]
 
-_FIRST_KEYS = 6
 _ONLY_IN_PYTHON = ("data",)
 _LABELS = {
     "like": "Library entry",
@@ -80,7 +80,7 @@ def _form(name: str, definition: dict[str, Any], definitions: dict[str, Any]) ->
         for key, each in definition["properties"].items()
         if key not in _ONLY_IN_PYTHON and "const" not in each
     }
-    listed = MAIN_KEYS[name].split() if name in MAIN_KEYS else list(fields)[:_FIRST_KEYS]
+    listed = MAIN_KEYS[name].split() if name in MAIN_KEYS else list(fields)
     main = [key for key in dict.fromkeys([*listed, *required]) if key in fields]
     return {"help": definition.get("description", ""), "fields": fields, "main": main}
 
@@ -134,6 +134,10 @@ def typed_value(text: str, key: str) -> Any:
         return text
     is_whole = " #" not in text and (isinstance(value, str) or str(value).lower() == text.lower() or _is_number(text))
     return value if is_whole and isinstance(value, str | int | float) else text
+
+
+def typed_values(texts: list[str], key: str) -> list[Any]:
+    return [None if text == NOTHING else typed_value(text, key) for text in texts]
 
 
 def _is_number(text: str) -> bool:

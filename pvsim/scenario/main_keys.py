@@ -1,6 +1,7 @@
 """The keys that a form shows first, in order, by the name of their block.
 
-A required key is always among them, and a block that is not listed here shows its first few.
+A required key is always among them, and a block that is not listed here shows them all. So a test asks for every
+block with more than a few keys to be listed.
 """
 
 from __future__ import annotations
@@ -13,9 +14,10 @@ MAIN_KEYS = {
     "WeatherSettings": "resample",
     "LoadSettings": "critical scale growth",
     "Array": "name count strings modules_per_string tilt azimuth mounting module inverter tracker",
+    "PowerSource": "file side rated_power column unit",
     "Component": f"like {_UPKEEP}",
     "Module": f"like power {_UPKEEP}",
-    "Tracker": f"like max_angle {_UPKEEP}",
+    "Tracker": f"like level serves max_angle {_UPKEEP}",
     "Converter": f"like efficiency {_UPKEEP}",
     "ArrayInverter": f"like power efficiency {_UPKEEP} spares",
     "Inverter": _STAGE,
@@ -23,6 +25,7 @@ MAIN_KEYS = {
     "ArrayPart": f"like level serves {_UPKEEP}",
     "PlantPart": f"like level count {_UPKEEP}",
     "Battery": f"like unit_capacity strings units_per_string min_soc {_UPKEEP}",
+    "Ageing": "cycles_at_full_depth calendar_life end_of_life_capacity repair",
     "GeneratorSet": f"like count power fuel {_UPKEEP}",
     "Generator": f"like count power fuel {_UPKEEP} tank",
     "Grid": "like import_limit export_limit failure repair schedule record",
@@ -30,9 +33,17 @@ MAIN_KEYS = {
     "Failure": "rate mttf distribution",
     "Repair": "mean distribution cost",
     "RandomTime": "mean distribution",
+    "Delay": "mean distribution",
     "MixturePart": "weight mean distribution",
     "Preventive": "every at_age duration cost replace",
     "Spares": "stock lead_time",
+    "SharedStore": "serves stock lead_time unit_cost",
+    "Trade": "kinds crews response_time labour_cost call_out_cost",
+    "Fides": "preset parts circuit field_rate",
+    "Circuit": "topology power input_voltage output_voltage",
+    "Part": "type count package stress",
+    "Constants": "base_rate thermal activation_energy",
+    "Adjustment": "irradiance_scale temp_air_shift",
     "MonthlyMeans": "ghi temp_air",
     "Maintenance": "crews travel_time labour_cost call_out_cost shift",
     "Economics": (

@@ -1,17 +1,19 @@
 """Set, remove or rename anything in the text of a YAML file, changing as little of the text as will do.
 
 Each attempt is parsed and must give exactly the content that is wanted. No comment is ever dropped: those of a part
-that is removed or written anew stay where that part began.
+that is removed or written anew stay where that part began. A change never travels along an alias.
 """
 
 from __future__ import annotations
 
+import re
 import textwrap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
 from ruamel.yaml import nodes
+from ruamel.yaml.error import YAMLError
 
 from pvsim.errors import InputError, input_error
 from pvsim.scenario.document import KeyPath, copied, parse_yaml
@@ -20,6 +22,7 @@ from pvsim.scenario.editing import (
     comments_in,
     dump_blocks,
     dump_flow,
+    end_before,
     key_splices,
     line_end,
     node_end,
@@ -29,6 +32,7 @@ from pvsim.scenario.yaml_faults import reader, with_plain_spaces
 
 _ABSENT = object()
 _MOST_ALIASES = 200
+_Change = Callable[["_Layout"], str | None]
 
 
 def with_value(text: str, path: KeyPath, value: Any) -> str:
@@ -88,15 +92,49 @@ def _at(node: Any, path: KeyPath) -> Any:
     return node
 
 
-def _revised(text: str, wanted: Any, path: KeyPath, change: Callable[[_Layout], str | None] | None = None) -> str:
-    def attempts() -> Iterator[str | None]:
-        narrowest = change or (lambda layout: layout.setting(path, wanted))
-        yield narrowest(_Layout(text))
-        plain = _Layout(_without_aliases(text))  # an alias carries a change to other places, or keeps it from one
-        yield narrowest(plain)
-        yield from (plain.setting(path[:depth], wanted) for depth in range(len(path) - 1, 0, -1))
+def _revised(text: str, wanted: Any, path: KeyPath, change: _Change | None = None) -> str:
+    def setting(path: KeyPath) -> _Change:
+        return lambda layout: layout.setting(path, wanted)
 
-    return next((each for each in attempts() if _holds(each, wanted)), None) or rewritten(text, wanted)
+    changes = [change or setting(path), *(setting(path[:depth]) for depth in range(len(path) - 1, 0, -1))]
+
+    def attempts() -> Iterator[str | None]:
+        yield from (_attempt(text, each, wanted) for each in changes)
+        plain = _without_aliases(text, _anchors(text))
+        yield from (_attempt(plain, each, wanted) for each in changes)
+
+    return next(filter(None, attempts()), None) or rewritten(text, wanted)
+
+
+def _attempt(text: str, change: _Change, wanted: Any) -> str | None:
+    """Only the aliases that the change would break or carry elsewhere are touched."""
+    with suppress(InputError, YAMLError):
+        new = change(_Layout(text))
+        if new is not None and (lost := _anchors(text) - _anchors(new)):
+            new = change(_Layout(_without_aliases(text, lost)))
+        if new is None or not (astray := list(_differences(parse_yaml(new, ""), wanted, ()))):
+            return new
+        for path in astray:
+            new = _Layout(new).setting(path, wanted) if new and path else None
+        return new if _holds(new, wanted) else None
+    return None
+
+
+def _differences(found: Any, wanted: Any, path: KeyPath) -> Iterator[KeyPath]:
+    """The deepest places that must be set to make one the other."""
+    if isinstance(found, dict) and isinstance(wanted, dict) and found.keys() <= wanted.keys():
+        for key, value in wanted.items():
+            yield from _differences(found.get(key, _ABSENT), value, (*path, str(key)))
+    elif isinstance(found, list) and isinstance(wanted, list) and len(found) == len(wanted):
+        for position, value in enumerate(wanted):
+            yield from _differences(found[position], value, (*path, str(position)))
+    elif found != wanted:
+        yield path
+
+
+def _anchors(text: str) -> set[str]:
+    tokens = reader().scan(with_plain_spaces(text)[0]) if "&" in text else ()
+    return {token.value for token in tokens if token.id == "<anchor>"}
 
 
 def _holds(text: str | None, content: Any) -> bool:
@@ -105,13 +143,12 @@ def _holds(text: str | None, content: Any) -> bool:
     return False
 
 
-def _without_aliases(text: str) -> str:
+def _without_aliases(text: str, anchors: Collection[str]) -> str:
     content = copied(parse_yaml(text, ""))
     for _ in range(_MOST_ALIASES):
         layout = _Layout(text)
-        if not (path := layout.first_alias(layout.root, ())) or not _holds(
-            new := layout.setting(path, content), content
-        ):
+        path = layout.first_alias(layout.root, (), anchors)
+        if not path or not _holds(new := layout.setting(path, content), content):
             break
         text = new or text
     return text
@@ -126,11 +163,12 @@ class _Layout:
         masked = "".join("_" if at in self.aliases else letter for at, letter in enumerate(spaced))
         self.root, self.comments = reader().compose(masked), dict(comments_in(masked))
 
-    def first_alias(self, node: Any, path: KeyPath) -> KeyPath | None:
-        children = self._children(node)
-        if "<<" in children or (node.id == "scalar" and node.start_mark.index in self.aliases):
-            return path
-        return next(filter(None, (self.first_alias(each[1], (*path, step)) for step, each in children.items())), None)
+    def first_alias(self, node: Any, path: KeyPath, anchors: Collection[str]) -> KeyPath | None:
+        """Of one of these anchors. A merged one stands at the block into which it is merged."""
+        if node.id == "scalar" and node.start_mark.index in self.aliases and node.value[1:] in anchors:
+            return path[: path.index("<<")] if "<<" in path else path
+        found = (self.first_alias(each[1], (*path, step), anchors) for step, each in self._children(node).items())
+        return next(filter(None, found), None)
 
     def setting(self, path: KeyPath, wanted: Any) -> str | None:
         """Writes from the first step of the path that the text lacks."""
@@ -140,7 +178,9 @@ class _Layout:
         if holder.id == "mapping":
             return self._spliced(*key_splices(self.text, self.root, path, value, self.comments))
         if holder.flow_style:
-            return None
+            if not (pair := self._children(holder).get(path[-1])) or self._within(*self._span(holder, path[-1])):
+                return None
+            return self._spliced((pair[1].start_mark.index, node_end(pair[1]), dump_flow([value])[1:-1]))
         indent = " " * holder.start_mark.column
         dumped = dump_blocks([value]) if isinstance(value, Mapping | list) else f"- {dump_flow([value])[1:-1]}"
         item = textwrap.indent(dumped, indent).strip()
@@ -152,15 +192,31 @@ class _Layout:
 
     def removing(self, path: KeyPath) -> str | None:
         holder = self._node(path[:-1])
-        if path[-1] not in self._children(holder) or holder.flow_style:
+        if path[-1] not in self._children(holder) or (len(holder.value) == 1 and not holder.flow_style):
             return None
         start, end = self._span(holder, path[-1])
+        if holder.flow_style:
+            return self._removing_in_brackets(start, end)
         end, line_start = line_end(self.text, end), self.text.rfind("\n", 0, start) + 1
         if comments := self._within(start, end):
             return self._spliced((start, end, f"\n{' ' * (start - line_start)}".join(comments)))
         if self.text[line_start:start].strip():  # the first key of a list's item, whose dash must stay
             return self._spliced((start, len(self.text) - len(self.text[end:].lstrip()), ""))
         return self._spliced((line_start, end + 1, ""))
+
+    def _removing_in_brackets(self, start: int, end: int) -> str | None:
+        """With the comma after it or, if it is the last, the one before."""
+        if self._within(start, end):
+            return None
+        if comma := re.compile(r" *, *").match(self.text, end):
+            line_start = self.text.rfind("\n", 0, start) + 1
+            if self.text.startswith("\n", comma.end()):
+                kept = self.text[line_start:start].rstrip()
+                start = line_start + len(kept) if kept else line_start - 1
+            return self._spliced((start, comma.end(), ""))
+        before = end_before(self.text, start, self.comments)
+        between = self.text[before:start] if self._within(before - 1, start) else ""
+        return self._spliced((before - (self.text[before - 1] == ","), end, between))
 
     def renaming(self, path: KeyPath, name: str) -> str | None:
         if not (pair := self._children(self._node(path[:-1])).get(path[-1])):
@@ -183,7 +239,8 @@ class _Layout:
     def _span(self, holder: Any, step: str) -> tuple[int, int]:
         """From the key or the dash to the end of the value."""
         key, value = self._children(holder)[step]
-        start = key.start_mark.index if holder.id == "mapping" else self.text.rfind("-", 0, key.start_mark.index)
+        has_dash = holder.id == "sequence" and not holder.flow_style
+        start = self.text.rfind("-", 0, key.start_mark.index) if has_dash else key.start_mark.index
         end = max(node_end(value), key.end_mark.index if holder.id == "mapping" else 0)
         return start, start + len(self.text[start:end].rstrip())
 

@@ -58,15 +58,65 @@ def test_a_change_does_not_travel_along_an_alias():
     assert parse_yaml(without(text, ("arrays", "0")), "")["arrays"] == parse_yaml(text, "")["arrays"][1:]
 
 
+STYLED = """\
+arrays:
+  - &a   # first
+    name: east
+    tilt: &t 20
+    module: &m {power: 400 W}
+  - <<: *a  # second
+    name: west
+  - {name: "north", tilt: *t, module: *m}
+inverter:
+  failure: &f {rate: 2/yr}
+  repair: &r   # slow
+    mean: 3 d
+grid: {failure: *f, repair: *r, days: [mon, 'tue', {at: 08}]}
+economics: {
+  currency: "EUR",   # money
+  discount_rate: 5%,
+  salvage: linear,  # or none,
+  capital_cost: 1_000  # all in
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "changes"),
+    [
+        ("inverter.failure.rate", "3/yr", {"2/yr": "3/yr", "*f": "{rate: 2/yr}"}),
+        ("arrays.0.tilt", 5, {"&t 20": "5", "west\n": "west\n    tilt: 20\n", "*t": "20"}),
+        ("arrays.0.count", 2, None),
+        ("arrays.2.tilt", None, {"tilt: *t, ": ""}),
+        ("grid.days.1", None, {"'tue', ": ""}),
+        ("grid.days.1", "fri", {"'tue'": "fri"}),
+        ("grid.days.2", None, {", {at: 08}": ""}),
+        ("economics.discount_rate", None, {"  discount_rate: 5%,\n": ""}),
+        ("economics.capital_cost", None, {"linear,": "linear", "capital_cost: 1_000": ""}),
+        ("economics.fuel_price", "1/L", {"1_000": "1_000, fuel_price: 1/L"}),
+    ],
+)
+def test_anchors_quotes_and_brackets_that_an_edit_does_not_bear_on_stay(path, value, changes):
+    steps, expected = tuple(path.split(".")), STYLED
+    new = without(STYLED, steps) if value is None else with_value(STYLED, steps, value)
+    if changes is None:  # a merge cannot leave a key out, so that one is written in full
+        assert "<<" not in new and new.partition("  - {name")[2] == STYLED.partition("  - {name")[2]
+    else:
+        for old, replacement in changes.items():
+            expected = expected.replace(old, replacement)
+        assert new == expected
+
+
 def paths_in(node, path=()):
     for step, item in node.items() if isinstance(node, dict) else enumerate(node) if isinstance(node, list) else ():
         yield (*path, str(step))
         yield from paths_in(item, (*path, str(step)))
 
 
-@pytest.mark.parametrize("name", ["starter", "weak-grid"])
+@pytest.mark.parametrize("name", ["starter", "weak-grid", "styled"])
 def test_random_edits_give_the_content_asked_for_and_keep_every_comment(name):
-    chance, text = random.Random(name), bundled("scenarios")[name].read_text(encoding="utf-8")
+    chance = random.Random(name)
+    text = STYLED if name == "styled" else bundled("scenarios")[name].read_text(encoding="utf-8")
     comments, content = re.findall(r"# .*", text), copied(parse_yaml(text, ""))
     for _ in range(8):
         path = chance.choice(list(paths_in(content)))
@@ -92,6 +142,7 @@ def test_every_key_has_a_field_and_every_main_key_exists():
     for name, keys in MAIN_KEYS.items():
         assert set(keys.split()) <= set(forms()[name]["main"]), name
     for name, form in forms().items():
+        assert name in MAIN_KEYS or len(form["fields"]) <= 6, f"choose the main keys of {name} in main_keys.py"
         for key, field in form["fields"].items():
             assert field["help"] and field.keys() & {"single", "boolean", "block", "map", "list"}, (name, key)
     capacity = forms()["Battery"]["fields"]["unit_capacity"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections import defaultdict, deque
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
@@ -17,6 +18,7 @@ from pvsim.workbench.folder import Folder, file_name
 
 DRAFTS = ".pvsim-drafts"
 _MOST_UNDONE = 100
+_LINE_END = re.compile(r"\r\n|\r|\n")
 
 
 class Conflict(InputError):
@@ -45,7 +47,7 @@ class Draft:
 class Drafts:
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
-        self._earlier: dict[str, deque[str]] = defaultdict(lambda: deque(maxlen=_MOST_UNDONE))
+        self._earlier: dict[str, deque[Draft]] = defaultdict(lambda: deque(maxlen=_MOST_UNDONE))
 
     def open(self, plant: str, revision: str | None = None) -> Draft:
         """With a `revision`, an edit that was meant for another text is refused."""
@@ -74,25 +76,26 @@ class Drafts:
     def change(self, draft: Draft, text: str) -> Draft:
         if len(text.encode(errors="replace")) > MAX_FILE_BYTES:
             raise input_error(f"the plant would be larger than {MAX_FILE_BYTES / 1e6:g} MB", "shorten it")
-        changed = self._keep(replace(draft, text=text))
-        if text != draft.text:
-            self._earlier[draft.plant].append(draft.text)
-        return changed
+        return self._step(draft, replace(draft, text=_LINE_END.sub("\n", text)))
 
     def can_undo(self, draft: Draft) -> bool:
         return bool(self._earlier[draft.plant])
 
     def undo(self, draft: Draft) -> Draft:
-        return self._keep(replace(draft, text=self._earlier[draft.plant].pop())) if self.can_undo(draft) else draft
+        """An earlier text comes back with the file that it was based on, so a change since then is asked about."""
+        if self.can_undo(draft):
+            draft = self._keep(self._earlier[draft.plant][-1])
+            self._earlier[draft.plant].pop()
+        return draft
 
     def discard(self, draft: Draft) -> Draft:
         """Back to the file as it now is. It can be undone."""
         if (text := self._on_disk(draft.plant)) is None:
             raise input_error(f"{draft.file} is gone, so these edits are all that is left of it", "save them")
-        return self.change(replace(draft, original=text), text)
+        return self._step(draft, Draft(draft.plant, text, text))
 
     def is_changed_on_disk(self, draft: Draft) -> bool:
-        return not draft.is_bundled and self._on_disk(draft.plant) not in (None, draft.original)
+        return not draft.is_bundled and self._on_disk(draft.plant) not in (None, draft.original, draft.text)
 
     def save(self, draft: Draft, name: str | None = None, overwrite: bool = False) -> Draft:
         """A `name` saves it beside its own file, so that the paths in it still hold."""
@@ -103,16 +106,30 @@ class Drafts:
             name = file_name(name) if name.lower().endswith(ENTRY_SUFFIXES) else file_name(name) + ".yaml"
             plant = "own:" + self.folder.name_of(self.folder.inside(self.folder_of(draft) / name))
         path = self._path(plant)
-        if not overwrite and plant != draft.plant and (path.exists() or self._store_of(plant).exists()):
+        if not overwrite and plant != draft.plant and self._store_of(plant).exists():
+            raise Conflict(
+                Problem(f"{path.name} has unsaved edits", "choose another name, or replace it and lose them")
+            )
+        if not overwrite and plant != draft.plant and path.exists():
             raise Conflict(Problem(f"{path.name} already exists", "choose another name, or replace it"))
         if not overwrite and plant == draft.plant and self.is_changed_on_disk(draft):
             message = f"{path.name} was changed by something else after you began to edit it"
             raise Conflict(Problem(message, "save under another name, or replace it and lose that change"))
-        has_returns = path.is_file() and "\r\n" in decode(read_bytes(path, MAX_FILE_BYTES))[0]
-        self.folder.write(path, draft.text.replace("\n", "\r\n" if has_returns else "\n").encode(errors="replace"))
+        if self._on_disk(plant) != draft.text:
+            self.folder.write(path, _as_file(draft.text, path))
         self._store_of(draft.plant).unlink(missing_ok=True)
-        self._earlier[plant] = self._earlier[draft.plant].copy()
+        earlier = [
+            Draft(plant, each.text, draft.text) if plant != draft.plant or each.original == draft.original else each
+            for each in self._earlier[draft.plant]
+        ]
+        self._earlier[plant] = deque(earlier, _MOST_UNDONE)
         return self._keep(Draft(plant, draft.text, draft.text))
+
+    def _step(self, old: Draft, new: Draft) -> Draft:
+        kept = self._keep(new)
+        if new.text != old.text:
+            self._earlier[old.plant].append(old)
+        return kept
 
     def _keep(self, draft: Draft) -> Draft:
         if draft.text == draft.original:
@@ -140,7 +157,20 @@ class Drafts:
 
     def _on_disk(self, plant: str) -> str | None:
         path = self._path(plant)
-        return decode(read_bytes(path, MAX_FILE_BYTES))[0].replace("\r\n", "\n") if path.is_file() else None
+        return _LINE_END.sub("\n", decode(read_bytes(path, MAX_FILE_BYTES))[0]) if path.is_file() else None
+
+
+def _as_file(text: str, path: Path) -> bytes:
+    """With the line ends of the file that it replaces, and in its encoding if that has all the letters."""
+    old, encoding = decode(read_bytes(path, MAX_FILE_BYTES)) if path.is_file() else ("", "utf-8")
+    if encoding != "utf-8" and "\ufffd" in old and "\ufffd" in text:
+        message = f"{path.name} has letters in an encoding that pvsim cannot read, and saving would destroy them"
+        raise input_error(message, "save under another name, or convert the file to UTF-8")
+    text = text.replace("\n", ending[0] if (ending := _LINE_END.search(old)) else "\n")
+    try:
+        return text.encode(encoding)
+    except UnicodeEncodeError:
+        return text.encode(errors="replace")
 
 
 def _digest(text: str) -> str:

@@ -45,11 +45,17 @@ class Folder:
         return path.relative_to(self.path).as_posix()
 
     def write(self, path: Path | str, content: bytes) -> None:
-        """An earlier file stays whole until the new one is."""
+        """An earlier file stays whole until the new one is, even if the power fails."""
         target = self.inside(path)
+        # Replacing a file asks leave of its folder alone.
+        if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+            raise input_error(f"{target.name} is read-only", "save under another name")
         target.parent.mkdir(parents=True, exist_ok=True)
         with _staged(target.parent) as staged:
-            staged.write_bytes(content)
+            with staged.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, staged)
             staged.replace(target)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +11,11 @@ from pvsim.scenario import revising
 from pvsim.scenario.block import keys_of
 from pvsim.scenario.conditions import LoadSettings, WeatherSettings
 from pvsim.scenario.document import Document, KeyPath, document_of_text, parse_yaml, value_at
-from pvsim.scenario.forms import in_detail, typed_value
-from pvsim.scenario.library.entries import range_text
+from pvsim.scenario.forms import in_detail, typed_value, typed_values
 from pvsim.scenario.library.likes import likes_in, written_out
-from pvsim.scenario.overrides import matches
 from pvsim.scenario.sources import LoadSource, WeatherSource
-from pvsim.scenario.spelling import split_quantity
 from pvsim.scenario.uncertain import UNCERTAIN
+from pvsim.workbench.references import after_removing, after_renaming, outdated_ranges
 
 # The keys that belong to one source, and say nothing of the next.
 _SOURCE_KEYS = {
@@ -41,17 +38,21 @@ def edited(text: str, folder: Path, edits: Sequence[Mapping[str, Any]]) -> tuple
     before = document = opened(text)
     if before.problems:
         raise input_error("the file is not valid YAML, so forms cannot change it", "mend it in the YAML view")
+    notices: list[str] = []
     for position, edit in enumerate(edits):
         document = opened(text) if position else document
         path = tuple(map(str, edit["path"]))
         for step in _steps(document, path, edit):
             text = step(text)
         if path[:1] + path[2:] == ("arrays", "name") and value_at(document.content, path[:2]):
-            text = _following_a_name(document.content, text, path)
-    outdated = _outdated_ranges(before.content, opened(text).content) if before.content.get(UNCERTAIN) else {}
+            text = after_renaming(document.content, text, path)
+        elif "remove" in edit and isinstance(value_at(document.content, path[:-1]), list):
+            text, told = after_removing(document, text, path)
+            notices += told
+    outdated = outdated_ranges(before.content, opened(text).content) if before.content.get(UNCERTAIN) else {}
     for dotted in outdated:
         text = revising.without(text, (UNCERTAIN, dotted))
-    return text, list(outdated.values())
+    return text, [*notices, *outdated.values()]
 
 
 def _steps(document: Document, path: KeyPath, edit: Mapping[str, Any]) -> Iterator[Callable[[str], str]]:
@@ -83,54 +84,6 @@ def _steps(document: Document, path: KeyPath, edit: Mapping[str, Any]) -> Iterat
     elif "detail" in edit:
         yield setting(path, in_detail(edit["detail"], old) if old is not None else {})
     elif isinstance(edit.get("typed"), list):
-        yield setting(path, [typed_value(str(each), path[-1]) for each in edit["typed"]])
+        yield setting(path, typed_values(list(map(str, edit["typed"])), path[-1]))
     else:
         yield setting(path, typed_value(str(edit["typed"]), path[-1]) if "typed" in edit else edit["value"])
-
-
-def _following_a_name(before: Mapping[str, Any], text: str, path: KeyPath) -> str:
-    """Variants, choices and ranges call an array by its name, so they must follow a new one."""
-    after = parse_yaml(text, "")
-
-    def names(content: Mapping[str, Any]) -> list[str]:
-        return [str(value_at(array, ("name",)) or position) for position, array in enumerate(content["arrays"])]
-
-    old, new = (names(content)[int(path[1])] for content in (before, after))
-    if names(before).count(old) > 1 or names(after).count(new) > 1:
-        return text
-    variants = after.get("variants") if isinstance(after.get("variants"), Mapping) else {}
-    paths: list[KeyPath] = [(UNCERTAIN,), ("size", "vary"), ("sweep", "vary")]
-    holders = {at: value_at(after, at) for at in paths}
-    holders |= {("variants", str(name)): changes for name, changes in variants.items()}
-    for at, holder in holders.items():
-        for key in map(str, holder if isinstance(holder, Mapping) else ()):
-            if f"{key}.".startswith(f"arrays.{old}."):
-                text = revising.renamed(text, (*at, key), key.replace(f"arrays.{old}", f"arrays.{new}", 1))
-    return text
-
-
-def _outdated_ranges(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, str]:
-    """The paths in `uncertain` whose input has just gone, or has just left its range; and what to tell the user."""
-
-    def values(content: Mapping[str, Any], path: str) -> list[Any]:
-        with suppress(LookupError):
-            return [value for key in matches(content, path) if (value := value_at(content, key)) is not None]
-        return []
-
-    outdated, ranges = {}, after.get(UNCERTAIN)
-    for path, ends in ranges.items() if isinstance(ranges, Mapping) else ():
-        old, new = values(before, str(path)), values(after, str(path))
-        if old and not new:
-            outdated[str(path)] = f"The range of {path} was removed with it."
-        elif old and old != new and all(_is_outside(value, ends) for value in new):
-            outdated[str(path)] = f"The range of {path}, {range_text(ends)}, was for its old value and was removed."
-    return outdated
-
-
-def _is_outside(value: Any, ends: Any) -> bool:
-    """Only if all are in one unit. Else the check warns of it."""
-    written = [value, *ends.values()] if isinstance(ends, Mapping) else []
-    quantities = [quantity for each in written if (quantity := split_quantity(each))]
-    if len(quantities) != 3 or len({unit for _, unit in quantities}) > 1:
-        return False
-    return sorted(quantities)[1] != quantities[0]

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from pvsim.errors import InputError, Problem
 from pvsim.inputs.messages import options_in, without_flags
 from pvsim.report.blocks import ICONS
 from pvsim.report.charts.one_line import one_line
-from pvsim.scenario.document import Document, KeyPath, value_at
+from pvsim.scenario.document import Document
+from pvsim.scenario.forms import NOTHING
 from pvsim.scenario.library.entries import range_text
 from pvsim.scenario.library.likes import components, likes_in, written_out
 from pvsim.scenario.loading import examine_plant, resolved
-from pvsim.scenario.paths import named_files
-from pvsim.scenario.uncertain import UNCERTAIN
 from pvsim.studies.check import check
-
-_CASES = ("variants", "size", "sweep")
+from pvsim.workbench.placing import path_of
 
 
 def review(document: Document) -> dict[str, Any]:
@@ -70,39 +66,9 @@ def faults(problems: Iterable[Problem], document: Document | None = None) -> lis
         asdict(each)
         | {"message": without_flags(each.message), "fix": without_flags(each.fix), "asks": options_in(each.fix)}
         | ({"fix": "fill it in"} if each.message == "is missing" and each.fix.startswith("add it.") else {})
-        | {"path": _path_of(each, document) if document else ()}
+        | {"path": path_of(each, document) if document else ()}
         for each in problems
     ]
-
-
-def _path_of(problem: Problem, document: Document) -> KeyPath:
-    first, _, rest = problem.key.partition(".")
-    if problem.file == document.file and first not in _CASES and (case := _case_at(problem, document)):
-        return case
-    if first == UNCERTAIN and isinstance(ranges := document.content.get(UNCERTAIN), Mapping):
-        return (first, *[path for path in map(str, ranges) if f"{rest}.".startswith(f"{path}.")][:1])
-    if problem.key:
-        steps = tuple(problem.key.split("."))
-        if first in _CASES and isinstance(changes := value_at(document.content, steps[:2]), Mapping):
-            return (*steps[:2], *[path for path in changes if path == ".".join(steps[2:])])
-        return document.by_position(steps)
-    # A fault inside a table belongs to the block that names the table.
-    in_blocks = {str(key): named_files({key: block}) for key, block in document.content.items()}
-    return tuple(key for key, names in in_blocks.items() if any(Path(n).name in problem.file for n in names))[:1]
-
-
-def _case_at(problem: Problem, document: Document) -> KeyPath:
-    """A fault of a variant or a choice names a key of the plant, but is placed at the line of the case."""
-    on_its_line = [path for path, (_, line) in document.places.items() if line == problem.line and path]
-    named = re.search(r"\(in case '(.*)'\)", problem.message)
-    cases = [path[:2] for path in on_its_line if path[0] in _CASES]
-    if named and isinstance(variants := document.content.get("variants"), Mapping) and named[1] in map(str, variants):
-        cases = [("variants", named[1])]
-    if not cases:
-        return ()
-    case = (cases[-1][0], "vary") if cases[-1][0] != "variants" else cases[-1]
-    changes = value_at(document.content, case)
-    return (*case, problem.key) if isinstance(changes, Mapping) and problem.key in changes else case
 
 
 def _shown(node: Any) -> Any:
@@ -110,5 +76,6 @@ def _shown(node: Any) -> Any:
     if isinstance(node, Mapping):
         return {str(key): _shown(value) for key, value in node.items()}
     if isinstance(node, list | tuple):
-        return [_shown(item) for item in node]
+        has_blocks = any(isinstance(item, Mapping) for item in node)  # else all its items share one field
+        return [NOTHING if item is None and not has_blocks else _shown(item) for item in node]
     return node if node is None or isinstance(node, bool) else str(node)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import logging
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -61,4 +62,13 @@ class Server:
 
     def stop(self) -> None:
         """From another thread."""
-        self._server.trigger.pull_trigger(lambda: wasyncore.close_all(self._sockets))
+        pulled = threading.Event()  # the trigger is among what is closed, and must first have been written to
+
+        def close() -> None:
+            pulled.wait()
+            wasyncore.close_all(self._sockets)
+
+        try:
+            self._server.trigger.pull_trigger(close)
+        finally:
+            pulled.set()

@@ -26,6 +26,7 @@ STUDIES = ("run", "compare", "size", "survive")
 PLANT, REQUEST, STATE, LOG, RESULTS = "plant.yaml", "request.json", "state.json", "log.txt", "results"
 _NAME = re.compile(r"(\d{3,9})-[a-z]+")
 _ENDED = ("done", "failed", "cancelled")
+_SECONDS_TO_END = 1
 
 
 class Runs:
@@ -77,6 +78,9 @@ class Runs:
                 process.terminate()
             else:
                 os.killpg(process.pid, signal.SIGTERM)  # its workers too
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_SECONDS_TO_END)
+        process.kill()  # if it is suspended, or a policy has caught the signal; its workers end with it
         process.wait()
         if self._read(name, STATE).get("status") not in _ENDED:
             self.folder.write(self._path(name, STATE), json.dumps({"status": "cancelled"}).encode())

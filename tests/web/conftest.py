@@ -1,12 +1,16 @@
 """A server of the test's own, on the loopback address and in a temporary folder."""
 
+import subprocess
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 import requests
 
 from pvsim.web.server import Server
+from pvsim.workbench import runs
+from pvsim.workbench.job import Job
 
 PLANT = """\
 # A plant of my own.
@@ -23,6 +27,12 @@ battery:
   unit_capacity: 10 kWh
 inverter: {power: 3 kW, failure: {rate: 2/yr}, repair: {mean: 3 d}}
 """
+# With no graphics card, its motion costs as much as the study that it waits for.
+STILL_PROGRESS_BAR = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync("progress { appearance: none } * { animation: none !important }");
+  document.adoptedStyleSheets = [sheet];
+}"""
 
 
 class Client:
@@ -48,7 +58,11 @@ class Client:
         return self._answer(self.session.post(f"{self.server.address}api/{call}", json=content), status)
 
     def change(self, call, plant="own:plant.yaml", status=200, **content):
-        return self.post(call, status, plant=plant, revision=self.get("open", plant=plant)["revision"], **content)
+        """Whatever the draft holds."""
+        return self.post(call, status, plant=plant, revision=None, **content)
+
+    def write(self, text):
+        return self.change("write", text=text)
 
     def upload(self, name, content, status=200):
         query = {"plant": "own:plant.yaml", "name": name}
@@ -56,10 +70,10 @@ class Client:
 
     def wait(self, until=lambda run: run["status"] != "running"):
         """The latest run. The time allows for compiling the kernel."""
-        for _ in range(6000):
+        for _ in range(3000):
             if until(run := self.get("runs")["runs"][0]):
                 return run
-            time.sleep(0.1)
+            time.sleep(0.2)
         raise AssertionError(run)
 
     def _answer(self, response, status):
@@ -95,3 +109,63 @@ def serve(folder):
 @pytest.fixture
 def client(serve):
     return serve()
+
+
+class StudyThread(threading.Thread):
+    """Stands in for the process of a study."""
+
+    stdin = returncode = None
+
+    def __init__(self, command, cwd, **_):
+        super().__init__(target=Job(cwd / command[-1]).do)
+        self.start()
+
+    def poll(self):
+        self.returncode = None if self.is_alive() else 0
+        return self.returncode
+
+
+@pytest.fixture
+def studies_in_threads(monkeypatch):
+    """Call it to spare later studies the seconds that a new process spends on imports. They cannot be cancelled."""
+    stand_in = SimpleNamespace(**vars(subprocess) | {"Popen": StudyThread})
+    return lambda: monkeypatch.setattr(runs, "subprocess", stand_in)
+
+
+@pytest.fixture(scope="module")
+def window(browser):
+    """Its tab is used by one test after another, since a new one takes a second."""
+    pytest.importorskip("playwright.sync_api").expect.set_options(timeout=60_000)
+    context = browser.new_context(viewport={"width": 1280, "height": 720})
+    context.set_default_timeout(60_000)
+    context.add_init_script(STILL_PROGRESS_BAR)
+    yield context
+    context.close()
+
+
+@pytest.fixture
+def open_page(window, client):
+    """Opens the page, and afterwards checks that it asked nothing of another address and met no error."""
+    asked, errors = [], []
+    listeners = {
+        "request": lambda request: asked.append(request.url),
+        "weberror": lambda error: errors.append(str(error.error)),
+        "console": lambda said: "Content Security Policy" in said.text and errors.append(said.text),
+    }
+    for event, listener in listeners.items():
+        window.on(event, listener)
+
+    def opened(plant):
+        page = window.pages[0] if window.pages else window.new_page()
+        page.goto(client.server.address)
+        if plant:
+            page.get_by_role("link", name=plant).click()
+        return page
+
+    yield opened
+    for page in window.pages:
+        page.goto("about:blank")
+    for event, listener in listeners.items():
+        window.remove_listener(event, listener)
+    assert errors == []
+    assert [url for url in asked if not url.startswith((f"http://127.0.0.1:{client.server.port}/", "data:"))] == []

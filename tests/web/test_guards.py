@@ -23,6 +23,13 @@ from pvsim.web.server import Server
 SECRET = "private-heading"
 OUTSIDE = "outside the folder"
 CODE = "from pathlib import Path\nPath(__file__).with_name('ran').touch()\ndef mine(site):\n    yield site.wait(1)\n"
+BARE_PLANT = """\
+format: 1
+years: 1
+weather: {constant: {poa_global: 500 W/m2, temp_air: 20 C}}
+arrays: [{name: roof, strings: 1, modules_per_string: 1, tilt: 25, module: {power: 400 W}}]
+inverter: {power: 3 kW, failure: {rate: 2/yr}, repair: 3 d}
+"""
 
 
 def raw(client, path, method="GET", **headers):
@@ -136,16 +143,15 @@ def test_requests_reach_no_file_outside(client, outside):
         "size: {vary: {inverter.like: [YAML]}, min_availability: 90%}",
     ],
 )
-def test_a_scenario_reaches_no_file_outside(client, outside, plant_text, keys):
-    others = [line for line in plant_text.splitlines() if not line.startswith(keys.partition(" ")[0])]
+def test_a_scenario_reaches_no_file_outside(client, outside, keys):
+    others = [line for line in BARE_PLANT.splitlines() if not line.startswith(keys.partition(" ")[0])]
+    if "weather.file" in keys:
+        others[2] = "weather: {file: miami}"
     for way in ("../served-private/", f"{outside}/", "door/", "link-", "../absent/"):
         entry = f"format: 1\nkind: inverter\ncomponent: {{like: {way}entry.yaml}}\n"
         (client.folder / "extending.yaml").write_text(entry)
         named = keys.replace("CSV", f"{way}data.csv").replace("YAML", f"{way}entry.yaml")
-        answers = [
-            client.change("write", text="\n".join([*others, named])),
-            client.get("check", plant="own:plant.yaml"),
-        ]
+        answers = [client.write("\n".join([*others, named])), client.get("check", plant="own:plant.yaml")]
         assert OUTSIDE in str(answers[1]["faults"]), way
         if keys.startswith(("weather", "load")):
             answers.append(client.get("preview", plant="own:plant.yaml", block=keys.partition(":")[0]))
@@ -165,13 +171,13 @@ def test_a_scenario_reaches_no_file_outside(client, outside, plant_text, keys):
         "sweep: {vary: {inverter.failure.stress.function: [code.py:mine]}}",
     ],
 )
-def test_no_python_is_run_without_the_flag(client, plant_text, keys, monkeypatch):
+def test_no_python_is_run_without_the_flag(client, keys, monkeypatch):
     for name in ("code.py", "module_of_mine.py"):
         (client.folder / name).write_text(CODE)
     monkeypatch.syspath_prepend(client.folder)
     stressed = "{failure: {rate: 1/yr, stress: {function: code.py:mine}}, repair: 1 h}"
     (client.folder / "entry.yaml").write_text(f"format: 1\nkind: grid\ncomponent: {stressed}\n")
-    client.change("write", text=plant_text + keys)
+    client.write(BARE_PLANT + keys)
     assert "--allow-code" in str(client.get("check", plant="own:plant.yaml")["faults"])
     assert not (client.folder / "ran").exists()
 

@@ -5,6 +5,7 @@ import re
 import shlex
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from threading import Thread
 
 import pandas as pd
@@ -12,33 +13,14 @@ import pytest
 
 from pvsim.files import bundled
 from pvsim.inputs.weather import fetching
+from pvsim.scenario.document import parse_yaml
+from pvsim.scenario.forms import typed_value, typed_values
 
 expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
 
+HERE = Path(__file__).parent
 MARKUP = "<img src=x onerror=ran=1><b>x</b>"
 PATIENCE_MS = 300_000  # a study may first have to compile the kernel
-
-
-@pytest.fixture
-def open_page(browser, client):
-    """Opens tabs, and afterwards checks that they asked nothing of another address and met no error."""
-    context, requests, errors = browser.new_context(viewport={"width": 1280, "height": 720}), [], []
-    context.set_default_timeout(60_000)
-    expect.set_options(timeout=60_000)
-    context.on("request", lambda request: requests.append(request.url))
-    context.on("weberror", lambda error: errors.append(str(error.error)))
-    context.on("console", lambda said: "Content Security Policy" in said.text and errors.append(said.text))
-
-    def opened(plant):
-        page = context.new_page()
-        page.goto(client.server.address)
-        page.get_by_role("link", name=plant).click()
-        return page
-
-    yield opened
-    context.close()
-    assert errors == []
-    assert [url for url in requests if not url.startswith((f"http://127.0.0.1:{client.server.port}/", "data:"))] == []
 
 
 def visit(page, step, part=None):
@@ -77,6 +59,12 @@ def summary_of(folder, run):
     return json.loads((folder / "pvsim-runs" / run / "results" / "summary.json").read_text(encoding="utf-8"))
 
 
+def without_ranges(client, plant):
+    """Drawing uncertain inputs would take most of a test's time."""
+    known = {".".join(each["path"]): False for each in client.get("open", plant=plant)["supplied"] if each["range"]}
+    client.change("edit", plant, edits=[{"path": ["uncertain"], "value": known}])
+
+
 def logger_file(path):
     """Miami's weather, with no word of where it is from."""
     pd.read_csv(bundled("weather")["miami"], comment="#").to_csv(path, index=False)
@@ -89,9 +77,13 @@ def meter_file(path):
     return path
 
 
-def test_from_files_to_a_saved_plant_with_the_figures_of_the_command_line(open_page, folder, tmp_path, cli):
+def test_from_files_to_a_saved_plant_with_the_figures_of_the_command_line(
+    open_page, client, folder, tmp_path, cli, studies_in_threads
+):
     starter = bundled("scenarios")["starter"].read_text(encoding="utf-8")
+    without_ranges(client, "bundled:starter")
     page = open_page("Clinic mini-grid")
+    visit(page, "Weather")
 
     page.get_by_label("Choose a file").set_input_files(logger_file(tmp_path / "logger.csv"))
     question = page.locator(".question")
@@ -130,6 +122,7 @@ def test_from_files_to_a_saved_plant_with_the_figures_of_the_command_line(open_p
     report, _ = study(page, "Run")
     tile = report.locator("[data-figure=eens_kwh_per_year] .value b").inner_text()
 
+    studies_in_threads()
     visit(page, "Ask", "Compare")
     press(page, "Remove variant spare-inverter")
     page.get_by_label("Name of a new variant").fill("more battery")
@@ -157,7 +150,8 @@ def test_from_files_to_a_saved_plant_with_the_figures_of_the_command_line(open_p
     assert float(tile.replace(",", "")) == pytest.approx(ran["metrics"]["eens_kwh_per_year"]["mean"], rel=0.05)
 
 
-def test_size_and_survive_need_no_yaml_and_users_text_stays_text(open_page, folder, cli):
+def test_size_and_survive_need_no_yaml_and_users_text_stays_text(open_page, folder, cli, studies_in_threads):
+    studies_in_threads()
     page = open_page("Small plant")
     enter(page, "Name", MARKUP)
     press(page, "Add array")
@@ -232,6 +226,31 @@ def test_a_closed_tab_loses_nothing_and_a_file_changed_meanwhile_is_asked_about(
     press(page, "Replace plant.yaml")
     expect(page.locator("#saved")).to_have_text("Saved")
     assert (folder / "plant.yaml").read_text() == theirs.replace("years: 2", "years: 17").replace("seed: 5", "# typed")
+
+
+def leaves(node, path=()):
+    if isinstance(node, dict | list):
+        for step, item in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from leaves(item, (*path, str(step)))
+    else:
+        yield path, node
+
+
+def test_each_field_gives_back_what_the_file_holds(open_page, client, folder):
+    text = (HERE / "every_kind.yaml").read_text(encoding="utf-8")
+    (folder / "plant.yaml").write_text(text)
+    assert client.get("open", plant="own:plant.yaml")["faults"] == []
+    page = open_page(None)
+    page.get_by_role("link", name="Every kind").wait_for()
+    entered = {("format",): 1}
+    for edit in page.evaluate((HERE / "enter_all_again.js").read_text(encoding="utf-8"), "own:plant.yaml"):
+        path, typed = tuple(edit["path"]), edit.get("typed")
+        read = typed_values if isinstance(typed, list) else typed_value
+        entered |= dict(leaves(edit["value"] if typed is None else read(typed, path[-1]), path))
+    held = dict(leaves(parse_yaml(text, "")))
+    assert entered.keys() == held.keys()
+    other_spellings = {value: entered[path] for path, value in held.items() if entered[path] != value}
+    assert other_spellings.items() <= {True: "yes", False: "no", 2: "2"}.items()
 
 
 @pytest.fixture

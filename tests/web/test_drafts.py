@@ -1,11 +1,8 @@
-"""Edits are never lost, files are never overwritten in silence, and runs can be followed, cancelled and repeated."""
+"""Edits are never lost, and files are never damaged or overwritten in silence."""
 
-import psutil
 import pytest
 
-import pvsim
 from pvsim.files import bundled
-from pvsim.workbench.first_figures import first_figure
 
 MINE = "own:plant.yaml"
 MORE_STRINGS = [{"path": ["battery", "strings"], "typed": "3"}]
@@ -83,47 +80,59 @@ def test_ranges_and_variants_follow_a_new_name_and_an_outdated_range_goes(client
     assert draft["own"]["uncertain"] == {} and "20 to 30" in draft["notices"][0]
 
 
-@pytest.mark.parametrize(
-    ("keys", "path"),
-    [
-        ("variants:\n  more: {battery.strings: many}", ["variants", "more", "battery.strings"]),
-        ("size:\n  min_availability: 90%\n  vary:\n    battery.strings: [1, x]", ["size", "vary", "battery.strings"]),
-        ("size: {min_availability: 90%, vary: {battery.strings: 3..1}}", ["size", "vary", "battery.strings"]),
-        ("uncertain: {inverter.failure.rate: {min: 1/yr}}", ["uncertain", "inverter.failure.rate"]),
-        ("grid: {export_limit: 3}", ["grid", "export_limit"]),
-    ],
-)
-def test_a_fault_is_placed_at_the_field_in_which_it_was_typed(client, plant_text, keys, path):
-    client.change("write", text=plant_text + keys)
-    assert [fault["path"] for fault in client.get("check", plant=MINE)["faults"]] == [path]
+def test_paths_by_position_follow_their_array_when_another_is_removed(client):
+    arrays = "arrays:\n" + "  - {strings: 1}\n" * 3
+    own_arrays = "  other: {arrays: [{}, {}, {}], arrays.2.tilt: 1}\n"
+    cases = 'variants:\n  a: {"arrays[2].tilt": 2, arrays.1.tilt: 1, arrays.0.tilt: 0, arrays.*.count: 2}\n'
+    client.write(arrays + cases + own_arrays + "size: {vary: {arrays.2.strings: 1..2}}\n")
+    draft = client.change("edit", edits=[{"path": ["arrays", 1], "remove": True}])
+    assert draft["own"]["variants"]["a"] == {"arrays.1.tilt": "2", "arrays.0.tilt": "0", "arrays.*.count": "2"}
+    assert own_arrays in draft["text"] and draft["own"]["size"] == {"vary": {"arrays.1.strings": "1..2"}}
+    assert draft["notices"] == ["arrays.1.tilt in variants.a was removed with it."]
+
+    client.write(arrays + cases)
+    draft = client.change("edit", edits=[{"path": ["arrays", 2, "name"], "value": "yard"}])
+    assert draft["own"]["variants"]["a"]["arrays.yard.tilt"] == "2"
 
 
-def test_a_study_gives_an_estimate_early_and_cancelling_ends_its_process(serve):
-    client = serve()
-    client.change("edit", edits=[{"path": ["replications"], "typed": "1000000"}])
-    before = set(psutil.Process().children(recursive=True))
-    name = client.change("start", study="run")["started"]
-    client.change("start", status=422, study="run")
-    run = client.wait(lambda run: run.get("figure") or run["status"] != "running")
-    assert 0 < run["done"] < run["total"] == 1_000_000 and "kWh/yr" in run["figure"]["text"]
-    (process,) = set(psutil.Process().children()) - before
-    assert client.post("cancel", name=name)["runs"][0]["status"] == "cancelled"
-    assert not process.is_running()
-
-    client.change("start", study="survive", hours="30 min, 2 d")
-    (process,) = set(psutil.Process().children()) - before
-    first = client.wait(lambda run: run.get("figure") or run["status"] != "running")["figure"]
-    assert first["label"].startswith("Chance of riding out 48 h") and first["text"].endswith("%")
-    process.kill()
-    assert client.wait()["status"] == "stopped"
-    client.stop()
-    assert [(run["status"], run["command"]) for run in serve().get("runs")["runs"]] == [
-        ("stopped", "pvsim survive pvsim-runs/002-survive/plant.yaml --hours 0.5,48"),
-        ("cancelled", "pvsim run pvsim-runs/001-run/plant.yaml"),
-    ]
+@pytest.mark.parametrize(("encoding", "ending"), [("cp1252", "\r\n"), ("utf-8-sig", "\n"), ("utf-16", "\r")])
+def test_a_file_keeps_its_encoding_and_line_ends(client, folder, plant_text, encoding, ending):
+    file, text = folder / "plant.yaml", (plant_text + "# Zürich\n").replace("\n", ending)
+    file.write_bytes(text.encode(encoding))
+    client.write(text.replace("years: 2", "years: 3"))
+    client.change("save")
+    assert file.read_bytes() == text.replace("years: 2", "years: 3").encode(encoding)
+    client.write(text + "# Łódź")
+    assert client.change("save")["text"].endswith("# Zürich\n# Łódź")
 
 
-def test_a_long_comparison_starts_with_an_estimate_of_the_plant_as_it_stands(folder):
-    never_fails = {"inverter.failure": None, "arrays": [], "battery": None, "replications": 1_000_000}
-    scenario = pvsim.load_scenario(folder / "plant.yaml", never_fails)
-    assert first_figure(scenario, "compare", {})["text"].startswith("8,760")  # all of 1 kW goes unserved
+def test_saving_does_not_destroy_unreadable_letters_or_replace_a_read_only_file(client, folder, plant_text):
+    file, content = folder / "plant.yaml", (plant_text + "# 電池、\r\n").encode("shift_jis")
+    file.write_bytes(content)
+    client.change("save")  # with no edit
+    client.change("edit", edits=MORE_STRINGS)
+    assert "cannot read" in str(client.change("save", status=422))
+    assert file.read_bytes() == content
+    file.write_text(plant_text)
+    file.chmod(0o444)
+    assert "read-only" in str(client.change("save", status=422, overwrite=True))
+    assert file.read_text() == plant_text and client.get("plants")["unsaved"] == [MINE]
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_undo_does_not_hide_that_the_file_has_changed(client, folder, plant_text, is_saved):
+    client.change("edit", edits=MORE_STRINGS)
+    if is_saved:
+        client.change("save")
+        assert not client.change("undo")["is_changed_on_disk"]
+        client.change("edit", edits=MORE_STRINGS)
+    (folder / "plant.yaml").write_text(theirs := plant_text + "seed: 7\n")
+    client.change("discard")
+    assert "seed" not in client.change("undo")["text"]
+    client.change("save", status=409)
+    assert (folder / "plant.yaml").read_text() == theirs
+
+
+def test_replacing_a_plant_warns_of_its_unsaved_edits(client):
+    client.change("edit", edits=MORE_STRINGS)
+    assert "unsaved edits" in str(client.change("save", "bundled:starter", 409, name="plant"))

@@ -31,7 +31,7 @@ INTRODUCTIONS = {
     "validation.md": f"""\
 # Validation
 
-pvsim beside real plants and real weather. No model was adjusted to reach a figure here.
+How well does pvsim agree with real plants, real weather and other tools? No model was adjusted to reach a figure here.
 [The papers' tables](validation-papers.md) have a page of their own.
 
 {_HOW}
@@ -39,7 +39,7 @@ pvsim beside real plants and real weather. No model was adjusted to reach a figu
     "validation-papers.md": f"""\
 # Validation: the five papers
 
-Each paper's figures beside pvsim's. No assumption was fitted to a paper's result. For real plants, see
+Does pvsim reproduce the papers whose models it uses? No assumption was fitted to a paper's result. For real plants, see
 [Validation](validation.md).
 
 {_HOW}

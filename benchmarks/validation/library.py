@@ -15,7 +15,7 @@ SEEN_IN_FLEETS = ("inverter", "transformer", "main_transformer", "grid")
 PLANT_HEADER = (
     "pvsim",
     "Energy availability (%)",
-    "90% range over the library's doubt",
+    "90% range over the library's uncertainty",
     "Counting only inverters, transformers and grid",
 )
 PUBLISHED = (

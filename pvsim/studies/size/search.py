@@ -12,6 +12,7 @@ from pvsim.floats import Floats
 from pvsim.studies.size.outlook import Outlook
 from pvsim.studies.size.race import Race
 from pvsim.studies.size.space import Point, Points, Space, as_points
+from pvsim.studies.size.surrogate import one_thread
 
 _EACH_ROUND = 4  # designs from each of the two views: of the whole space, and of the leader's surroundings
 _NEARBY = 10  # designs for each axis, that make up those surroundings
@@ -33,6 +34,7 @@ class Search:
         self._invalid: dict[Point, None] = {}
         self.has_settled = False  # it stopped for want of progress, and not at `most` designs
 
+    @one_thread()
     def run(self, starts: Sequence[Point] = (), patience: int | None = None) -> Point:
         """Until `patience` rounds in a row, and then the leader's neighbours, bring nothing better."""
         race, idle = self._race, 0
@@ -51,6 +53,7 @@ class Search:
         self.has_settled = idle > patience
         return leader
 
+    @one_thread()
     def trace_frontier(self) -> None:
         """Try a few designs for stricter and looser targets, to show what reliability costs."""
         race = self._race

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -14,6 +16,16 @@ _STRETCH = 9.0  # one more unit matters ten times as much at the low end of a ra
 _TREND_VARIANCE = 4.0
 # For the logarithms of a length scale, the kernel's variance and the noise: the prior's mean and spread, and bounds.
 _LENGTH, _VARIANCE, _NOISE = (0.0, 1.2, -3.0, 4.0), (-1.0, 3.0, -12.0, 4.0), (-9.0, 3.0, -16.0, 0.0)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """On matrices so small, BLAS threads only wait for each other: beside busy workers, many times as long."""
+    import scipy.linalg  # noqa: F401  # it has a BLAS of its own, which must be loaded to be limited
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1, user_api="blas"):
+        yield
 
 
 class Surrogate:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from pvsim.results.estimates import decimals_for, format_number
+from pvsim.results.estimates import Estimate, decimals_for, format_number
 from pvsim.results.metrics import EENS
-from pvsim.results.wording import exact_text, figure_text, interval_text
+from pvsim.results.wording import exact_text, figure_text, interval_text, metric_text
 
 Summary = Mapping[str, Any]
 Rows = tuple[tuple[str, ...], list[tuple[str, ...]]]  # a header, and the rows under it
@@ -48,18 +48,32 @@ def target_text(summary: Summary) -> str:
     return f"an availability of at least {100 * summary['target']:.10g} %"
 
 
-def greatest_load_text(summary: Summary, widest_factor: float, is_unlimited: bool) -> str:
-    found, target = summary["greatest_load"], target_text(summary)
+def no_greatest_load_text(summary: Summary, widest_factor: float, is_unlimited: bool, at_the_end: Estimate) -> str:
+    """`at_the_end` is the metric at the last load of the search."""
+    target, reached = target_text(summary), metric_text(summary["metric"], at_the_end)
     if is_unlimited:
-        return f"No limit was found: the plant has {target} even with {widest_factor:,.0f} times its load."
-    if found is None:
-        return f"No load has {target}, not even 1/{widest_factor:,.0f} of the stated one. Ease the target."
-    daily, stated_kwh = found["daily_kwh"], summary["stated_load"]["daily_kwh"]
-    text = (
-        f"With {target}, the plant carries {figure_text(daily, 'kWh a day')}, with a peak of "
-        f"{figure_text(found['peak_kw'], 'kW')}. That is {exact_text(100 * daily['mean'] / stated_kwh, 3)}% of "
-        f"the stated {exact_text(stated_kwh)} kWh a day."
+        told, advice = f"No limit was found: the plant has {target} even with {widest_factor:,.0f} times its load", ""
+    else:
+        told, advice = f"No load has {target}, not even 1/{widest_factor:,.0f} of the stated one", "Ease the target."
+    if at_the_end.low < summary["target"] < at_the_end.high:
+        advice = "The target lies within its 95% interval: raise replications to be sure."
+    return f"{told}. There it is {reached}. {advice}".strip()
+
+
+def greatest_load_text(summary: Summary, is_open: bool) -> str:
+    """`is_open` says that the interval reaches an end of the search, and so gives no load to keep to."""
+    found, stated_kwh = summary["greatest_load"], summary["stated_load"]["daily_kwh"]
+    daily = found["daily_kwh"]
+    energy, peak = (
+        f"about {exact_text(figure['mean'], 3)} {unit}" if is_open else figure_text(figure, unit)
+        for figure, unit in ((daily, "kWh a day"), (found["peak_kw"], "kW"))
     )
+    text = (
+        f"With {target_text(summary)}, the plant carries {energy}, with a peak of {peak}. "
+        f"That is {exact_text(100 * daily['mean'] / stated_kwh, 3)}% of the stated {exact_text(stated_kwh)} kWh a day."
+    )
+    if is_open:
+        return f"{text} These lifetimes cannot show how far that may be out."
     if daily["low"] == daily["high"]:
         return text
     low = format_number(daily["low"], decimals_for(0, daily["se"] or (daily["high"] - daily["low"]) / 4))

@@ -11,7 +11,7 @@ import pandas as pd
 from pvsim.errors import InputError, Problem, input_error
 from pvsim.execution.prepared import Prepared
 from pvsim.execution.runner import Runner
-from pvsim.results.capacity_text import greatest_load_text
+from pvsim.results.capacity_text import greatest_load_text, no_greatest_load_text
 from pvsim.results.container import Results
 from pvsim.results.estimates import Estimate
 from pvsim.results.figures import Figures
@@ -86,7 +86,10 @@ def greatest_load(scenario: Scenario, target: Target, runner: Runner) -> Results
     figures = {name: _scaled(found.load, size) for name, size in sizes.items()} if isinstance(found, Crossing) else {}
     summary |= {"metric": metric, "target": limit, "stated_load": sizes}
     summary["greatest_load"] = {name: each.as_dict() for name, each in figures.items()} or None
-    summary["text"] = greatest_load_text(summary, _WIDEST_FACTOR, is_unlimited=found == math.inf)
+    if isinstance(found, Crossing):
+        summary["text"] = greatest_load_text(summary, found.is_open)
+    else:
+        summary["text"] = no_greatest_load_text(summary, _WIDEST_FACTOR, found > 0, result.nearest.estimates[metric])
     if isinstance(found, Crossing) and found.is_open:
         summary["warnings"].append(
             "These lifetimes are too few to bound the greatest load, so its interval reaches to the end of the search. "

@@ -87,7 +87,9 @@ class LoadCurve:
         if all(each.low == each.high for each in self.tried.values()) or high - low <= 2 * self._span.tolerance:
             return Crossing(Estimate(load, 0.0, load, load), False)
         near = self.tried[min(self.tried, key=lambda each: (not self.tried[each].se, abs(each - load)))]
-        se = (high - low) * near.se / (near.high - near.low) if near.se else 0.0
+        # An end of the span says nothing of the error, so the other side stands for both.
+        width = 2 * min(high - load, load - low) if is_open else high - low
+        se = width * near.se / (near.high - near.low) if near.se and width > 4 * self._span.tolerance else 0.0
         return Crossing(Estimate(load, se, low, high), is_open)
 
     def slope_near(self, load: float) -> float:

@@ -1,6 +1,7 @@
 """Capacity credit and the greatest load, against closed forms."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -156,6 +157,17 @@ def test_the_greatest_load_of_a_plant_that_fails_and_its_report(tmp_path):
     assert list(pvsim.charts(pvsim.load_results(tmp_path))) == ["loads_tried"]
     never = greatest(scenario, min_availability="99%").summary
     assert (never["greatest_load"], never["text"][:7]) == (None, "No load")
+    assert float(re.search(r"There it is ([\d.]+) ± .* Ease the target", never["text"])[1]) == pytest.approx(80, abs=5)
+
+
+def test_a_greatest_load_that_nothing_bounds_from_below_has_no_error_from_the_end_of_the_search():
+    """Up to 5 kW no load is lost, but so few years cannot show that none ever would be."""
+    scenario = plant(array(strings=0), load={"constant": "8 kW"}, generator={"power": "5 kW"}, grid=down_for(0.1))
+    summary = greatest(scenario, 6, min_availability="95%").summary
+    peak = summary["greatest_load"]["peak_kw"]
+    assert (peak["low"], peak["mean"], peak["high"], peak["se"]) == pytest.approx((0, 5, 5, 0), abs=0.01)
+    assert "about 120 kWh a day" in summary["text"]
+    assert "keep to" not in summary["text"]
 
 
 def test_a_greatest_load_needs_a_load_and_one_target():

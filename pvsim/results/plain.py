@@ -219,8 +219,9 @@ def choice_rows(summary: Summary) -> tuple[tuple[str, ...], list[tuple[str, ...]
 def target_marks(summary: Summary, met: str, missed: str) -> list[str]:
     """For each case of a sizing: how it fared and, where a confidence was asked, its chance."""
     chosen, marks = summary["choice"] and summary["choice"]["name"], []
+    checked = {each["name"]: "missed when checked" for each in summary["confirmations"]} | {chosen: "chosen"}
     for case in summary["cases"]:
-        mark = "chosen" if case["name"] == chosen else met if case["meets_target"] else missed
+        mark = checked.get(case["name"], met if case["meets_target"] else missed)
         chance = case.get("chance_of_meeting_target")
         marks.append(mark if chance is None else f"{mark} ({chance_text(chance)})".strip())
     return marks

@@ -4,13 +4,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from benchmarks import search_surfaces
 from pvsim.results.metrics import EENS
+from pvsim.studies.size.confirmation import confirm
 from pvsim.studies.size.race import Figure, Race, Sample, matched_by
 from pvsim.studies.size.search import Search
 from pvsim.studies.size.space import Space
-from pvsim.studies.size.study import _confirm
 from pvsim.studies.size.surrogate import Surrogate
 from pvsim.studies.size.target import Target
 
@@ -93,6 +94,17 @@ def test_a_search_says_when_it_was_cut_short():
     assert (len(race.samples), search.has_settled) == (12, False)
 
 
+def test_a_search_keeps_blas_to_one_thread():
+    def is_valid(point):
+        threads.update(each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas")
+        return True
+
+    space, threads = Space({"size": range(3000)}), set()
+    with threadpool_limits(2):
+        Search(space, race_of({(0,): (1, 0)}, 1), is_valid, 1, np.random.default_rng(0)).run([(0,)])
+    assert threads <= {1}
+
+
 def test_the_surrogate_predicts_a_smooth_surface_within_its_doubt():
     space, random = Space({"size": range(50), "make": ["a", "b", "c"]}), np.random.default_rng(0)
     points = random.permutation(space.every_point())
@@ -102,21 +114,48 @@ def test_the_surrogate_predicts_a_smooth_surface_within_its_doubt():
     assert (np.abs(mean - values[30:]) < 3 * doubt).mean() > 0.9
 
 
-def test_after_a_miss_a_search_moves_clear_of_the_target():
-    """Fresh lifetimes lose a tenth more, which the next five designs of so fine a lattice would not make up."""
-    space, target = Space({"size": range(3000)}), Target(EENS, 1.0)
-    race = race_of({(size,): (size, 2000 / (1 + size)) for size in range(3000)}, 1.0)
-    search = Search(space, race, lambda point: True, 380, np.random.default_rng(0))
-    assert search.run(space.corners()) == pytest.approx((1999,), abs=3)
+def confirmed(race, search, fresh):
+    """The sizes that are checked, and whether the last holds, where fresh lifetimes lose so many times as much."""
 
     def judged(point, luck=1.0):
         return SimpleNamespace(margin=1 - luck * race.samples[point].shortfall.mean)
 
-    trials = SimpleNamespace(judged=_Lookup(judged), confirm=lambda point, first: judged(point, 1.1))
-    *missed, ((size,), held) = _confirm(race, search, trials, target).items()
-    assert missed
-    assert held.margin >= 0
-    assert size < 2400
+    trials = SimpleNamespace(judged=_Lookup(judged), confirm=lambda point, first: judged(point, fresh))
+    checks = confirm(race, search, trials, Target(EENS, 1.0))
+    return [size for (size,) in checks], list(checks.values())[-1].margin >= 0
+
+
+def test_after_a_miss_a_search_moves_clear_of_the_target():
+    """Fresh lifetimes lose a tenth more, which the next five designs of so fine a lattice would not make up."""
+    space = Space({"size": range(3000)})
+    race = race_of({(size,): (size, 2000 / (1 + size)) for size in range(3000)}, 1.0)
+    search = Search(space, race, lambda point: True, 380, np.random.default_rng(0))
+    assert search.run(space.corners()) == pytest.approx((1999,), abs=3)
+    sizes, holds = confirmed(race, search, 1.1)
+    assert holds
+    assert 2198 < sizes[-1] < 2400
+
+
+def test_after_two_misses_a_fine_grid_does_so_too():
+    lifetimes = {(size,): (size, 199.5 / size) for size in range(1, 300)}
+    race = race_of(lifetimes, 1.0)
+    race.run(lifetimes)
+    sizes, holds = confirmed(race, None, 1.1)
+    assert holds
+    assert sizes[:2] == [200, 201]
+    assert 220 <= sizes[-1] < 240
+
+
+@pytest.mark.parametrize("luck", [1, 0.1])
+def test_a_stricter_limit_stops_short_of_a_floor_that_no_design_can_lower(luck):
+    """From size 16 on, designs hold when checked. The largest may look better than it is, by its first lifetimes."""
+    lifetimes = {(size,): (size, 0.8 + 0.19 * 0.895**size) for size in range(200)}
+    lifetimes[200,] = (200, np.where(np.arange(FULL) < 3, 0.9 * luck, 0.9))
+    race = race_of(lifetimes, 1.0)
+    race.run(lifetimes)
+    sizes, holds = confirmed(race, None, 1.2)
+    assert holds
+    assert 16 <= sizes[-1] < 60
 
 
 class _Lookup:

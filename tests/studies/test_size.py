@@ -1,16 +1,20 @@
 """`size` on spaces that are too large to list, and what it tells of them."""
 
 import itertools
+from dataclasses import replace
 
 import pytest
-from plants import array, half_day_sun, plant
+from plants import array, assert_agrees, half_day_sun, plant
 
 import pvsim
+from pvsim.results.plain import target_marks
 from pvsim.scenario.document import open_document
+from pvsim.scenario.experiments import Span
 from pvsim.studies.check import check
 from pvsim.studies.prepare import prepare
 from pvsim.studies.size.screen import never_failing
 from pvsim.studies.size.space import Space
+from pvsim.studies.size.trials import Trials
 
 PV, BATTERY, SPARES = "arrays.field.strings", "battery.strings", "inverter.spares.stock"
 WIDE = {PV: "1..60", BATTERY: "1..60"}
@@ -101,14 +105,13 @@ def test_a_sweep_keeps_its_limit_and_takes_no_continuous_range():
             pvsim.sweep(night_load(), vary)
 
 
-def test_invalid_combinations_are_skipped_and_counted():
-    lows, highs = ["50%", "0%", "20%"], ["100%", "40%"]
-    vary = {PV: "15..30", BATTERY: "15..40", "battery.min_soc": lows, "battery.initial_soc": highs}
-    summary = size(night_load(), vary, max_eens="1 kWh/yr").summary
-    assert list(summary["choice"]["values"].values()) == [20, 24, "0%", "100%"]
+def test_invalid_combinations_are_skipped_and_counted(small_search):
+    vary = {BATTERY: "22..27", "battery.min_soc": ["50%", "0%", "20%"], "battery.initial_soc": ["100%", "40%"]}
+    summary = size(night_load(arrays=[array(strings=2)]), vary, max_eens="1 kWh/yr").summary
+    assert list(summary["choice"]["values"].values()) == [24, "0%", "100%"]
     search = summary["search"]
     assert search["invalid"] > 0
-    assert search["tried"] + search["invalid"] + search["not_tried"] == 16 * 26 * 6
+    assert search["tried"] + search["invalid"] + search["not_tried"] == 6 * 3 * 2
     assert any("not valid" in warning for warning in summary["warnings"])
 
 
@@ -118,18 +121,27 @@ def test_the_plant_that_never_fails_keeps_the_outages_of_the_grid():
     assert {group.kind for group, _ in never_failing(real).modes} == {"grid"}
 
 
-def test_a_search_with_failures_buys_the_spare_and_can_be_resumed(tmp_path, monkeypatch):
-    options = {"vary": {PV: "10..40", BATTERY: "10..40", SPARES: [2, 0, 1]}, "min_availability": "90%", "out": tmp_path}
+@pytest.fixture
+def small_search(monkeypatch):
+    """Search a space that would be listed, and stop soon."""
+    monkeypatch.setattr("pvsim.studies.size.space.MAX_CASES", 10)
+    monkeypatch.setattr("pvsim.studies.size.screen.MOST_DESIGNS", 12)
+    monkeypatch.setattr("pvsim.studies.size.study._MOST_DESIGNS", 20)
+
+
+def test_a_search_with_failures_buys_the_spare_and_can_be_resumed(tmp_path, monkeypatch, small_search):
+    scenario = failing(arrays=[array(strings=3)])
+    options = {"vary": {BATTERY: "16..26", SPARES: [2, 0, 1]}, "min_availability": "90%", "out": tmp_path}
     monkeypatch.setattr("pvsim.report.saving.write_with_report", lambda *_: None)
     told = []
-    first = size(failing(), progress=lambda done, total, _: told.append((done, total)), **options).summary
+    first = size(scenario, progress=lambda done, total, _: told.append((done, total)), **options).summary
     assert first["choice"]["values"][SPARES] > 0
     assert first["search"]["screened"] > 0
     assert told[-1] == (first["search"]["lifetimes"]["total"],) * 2
     assert all(done <= total for done, total in told)
 
     monkeypatch.setattr("pvsim.rare.replication.simulate_batch", lambda *_: pytest.fail("simulated again"))
-    assert size(failing(), resume=True, **options).summary == first
+    assert size(scenario, resume=True, **options).summary == first
 
 
 def test_a_raced_grid_has_every_row_with_the_figures_of_its_own_lifetimes():
@@ -184,10 +196,51 @@ def test_an_inverter_whose_size_comes_free_is_warned_of(price, warns):
     assert any("comes free" in each and "300/kW" in each for each in warnings) == warns
 
 
-def test_the_precision_is_reached_by_the_choice_and_not_by_the_first_design():
-    """With no battery, half of the load is lost in every lifetime, and the fewest lifetimes are precise enough."""
+def test_the_precision_is_reached_by_the_choice_as_a_share_of_the_target():
+    """With no battery, half of the load is lost in every lifetime, and the fewest lifetimes are precise enough.
+
+    The choice loses 80 kWh a year, with a standard deviation of 57: 3% of the target takes about 160 lifetimes.
+    """
     inverter = {"power": "2 kW", "efficiency": "100%", "failure": {"rate": "4/yr"}, "repair": {"mean": "20 h"}}
-    scenario, vary = night_load(inverter=inverter, replications=400), {PV: [20], BATTERY: [0, 24]}
-    summary = size(scenario, vary, max_eens="200 kWh/yr", precision="6%").summary
-    eens = summary["cases"][1]["metrics"]["eens_kwh_per_year"]
-    assert 0.04 < eens["se"] / eens["mean"] <= 0.06
+    scenario, vary = night_load(inverter=inverter, replications=2000), {PV: [20], BATTERY: [0, 24]}
+    summary = size(scenario, vary, max_eens="150 kWh/yr", precision="3%").summary
+    assert 0.02 < summary["cases"][1]["metrics"]["eens_kwh_per_year"]["se"] / 150 <= 0.03
+
+
+def test_a_choice_that_loses_nothing_does_not_run_to_the_most_replications():
+    """That no year in n lost load leaves room for 3/n of all the load, a quarter of which is 10% of the target."""
+    scenario = night_load(grid={"failure": {"rate": "1/yr"}, "repair": "1 h"}, generator={"power": "2 kW"})
+    scenario |= {"replications": 2000}
+    summary = size(scenario, {BATTERY: [1]}, min_availability="90%", precision="10%").summary
+    assert summary["replications"] in (75, 100)
+
+
+def test_a_choice_near_the_end_of_a_continuous_range_is_at_that_end():
+    (axis,) = Space({"share": Span(0, 80, "%")}).axes
+    assert [axis.is_open_end(axis.values.index(each)) for each in ("0.1%", "40%", "79.9%")] == [False, False, True]
+
+
+def test_cheaper_designs_that_missed_when_checked_are_told_and_marked(monkeypatch):
+    """On fresh numbers the load is a tenth greater, so that the night takes 27 units of battery and not 24."""
+    confirm = Trials.confirm
+
+    def unluckily(trials, point, first):
+        judged = confirm(trials, point, first)
+        lost_kwh = max(13.2 - judged.ratings["battery_kwh"], 0) * 365
+        return replace(judged, figure=pvsim.Estimate(lost_kwh, 0, lost_kwh, lost_kwh))
+
+    monkeypatch.setattr(Trials, "confirm", unluckily)
+    summary = size(night_load(), {PV: [30], BATTERY: [23, 24, 26, 28]}, max_eens="1 kWh/yr").summary
+    assert target_marks(summary, "met", "missed") == ["missed", *["missed when checked"] * 2, "chosen"]
+    assert "2 cheaper designs met the target in the race" in summary["text"]
+    assert "would save about 400:" in summary["text"]
+
+
+def test_rare_overlaps_are_forced_in_a_race():
+    """Each inverter is down 30 days in ten years. Two lose 0.58 kWh a year, which 16 plain years would not show."""
+    inverter = {"power": "2 kW", "efficiency": "100%", "failure": {"rate": "0.1/yr"}, "repair": "30 d"}
+    scenario = night_load(inverter=inverter | {"capital_cost": 300}, replications=16)
+    vary = {PV: [20], BATTERY: [23, 24, 25, 26], "inverter.count": [1, 2, 3]}
+    choice = size(scenario, vary, max_eens="0.1 kWh/yr").summary["choice"]
+    assert list(choice["values"].values()) == [20, 24, 3]
+    assert_agrees(choice["metrics"]["eens_kwh_per_year"], 8760 * (30 / 3680) ** 3, widest=0.3)

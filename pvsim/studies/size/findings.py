@@ -12,7 +12,7 @@ from pvsim.results.container import Results
 from pvsim.results.metrics import NET_PRESENT_COST
 from pvsim.results.plain import chance_text
 from pvsim.results.tables import wide
-from pvsim.results.wording import design_text, in_a_sentence, metric_text
+from pvsim.results.wording import design_text, exact_text, in_a_sentence, metric_text
 from pvsim.studies import uncertainty
 from pvsim.studies.draws import plan
 from pvsim.studies.experiment import Experiment
@@ -48,7 +48,7 @@ def results_of(outcome: Outcome, experiment: Experiment) -> Results:
     verdicts = [target.verdict(each.figure) for each in checks]
     most_reliable = max(judged, key=lambda each: (each.lifetimes == experiment.replications, each.margin))
     currency = experiment.base.scenario.settings.economics.currency
-    told = _choice_text(choice, currency, space.is_searched) if choice else _no_choice_text(most_reliable, outcome)
+    told = _no_choice_text(most_reliable, outcome) if chosen is None else _choice_text(chosen, outcome, currency)
 
     raced = dict(sorted(outcome.raced.items()))
     matches = matched_by({point: (each.cost, target.shortfall(each.figure.mean)) for point, each in raced.items()})
@@ -190,13 +190,29 @@ def _no_choice_text(most_reliable: Judged, outcome: Outcome) -> str:
     return f"No choice{which} meets the target. The most reliable is {named}. Widen the ranges."
 
 
-def _choice_text(choice: Judged, currency: str, is_searched: bool) -> str:
+def _misses_text(chosen: Point, outcome: Outcome, currency: str) -> list[str]:
+    """What it cost that cheaper designs missed. They may have been unlucky then, as well as lucky in the race."""
+    savings = [outcome.raced[chosen].cost - outcome.raced[point].cost for point in outcome.checks]
+    if not (count := sum(saving > 0 for saving in savings)):
+        return []
+    designs, which = ("One cheaper design", "It") if count == 1 else (f"{count} cheaper designs", "The cheapest")
+    saving = f"{exact_text(max(savings), 2)} {currency}".strip()
+    return [
+        f"{designs} met the target in the race, but not on fresh random numbers. {which} would save about {saving}: "
+        "raise replications to see if it will do."
+    ]
+
+
+def _choice_text(chosen: Point, outcome: Outcome, currency: str) -> str:
+    choice, is_searched = outcome.checks[chosen], outcome.designs.space.is_searched
     tried, target = choice.tried, choice.target
     reached = f"{in_a_sentence(target.metric)} is {metric_text(target.metric, tried.metrics[target.metric])}"
     cost = metric_text(NET_PRESENT_COST, tried.metrics[NET_PRESENT_COST], currency)
     told = [f"Choose {_named(choice)}. On fresh random numbers its {reached}, at a net present cost of {cost}."]
+    misses = _misses_text(chosen, outcome, currency)
     if is_searched:
-        told.append("It is the cheapest that the search found; a design that was not tried may be cheaper.")
+        opening = "A" if misses else "It is the cheapest that the search found; a"
+        told.append(f"{opening} design that was not tried may be cheaper.")
     if choice.chance is not None:
         told.append(
             f"Given what is known of the inputs, its chance of meeting the target is {chance_text(choice.chance)}."
@@ -211,4 +227,4 @@ def _choice_text(choice: Judged, currency: str, is_searched: bool) -> str:
         told.append(f"The target lies within the 95% interval: {remedy} to be sure.")
         if tried.figures.seldom_drawn:
             told.append(f"Drawn too seldom: {some_of([risk.name for risk in tried.figures.seldom_drawn])}.")
-    return " ".join(told)
+    return " ".join(told + misses)

@@ -22,6 +22,7 @@ Point = tuple[int, ...]  # for each axis, the position of a value
 Points = NDArray[np.int64]  # [point, axis]
 
 _FINEST_STEP = 1 / 200  # of an axis, between neighbours
+_NEAR_AN_END = 0.01  # of a continuous range: a search stops once it saves little, which may be short of the end
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +40,11 @@ class Axis:
 
     def is_open_end(self, at: int) -> bool:
         """Whether this is the least or the greatest of several numbers, and others could lie beyond it."""
-        if self.numbers is None or len(self.numbers) < 3 or 0 < self.shares[at] < 1:
+        near = _NEAR_AN_END * self.is_continuous
+        if self.numbers is None or len(self.numbers) < 3 or near < self.shares[at] < 1 - near:
             return False
-        return bool(self.numbers[at] != 0) and self.values[at] not in (1, "100%")
+        end = int(self.numbers.argmax() if self.shares[at] > 0.5 else self.numbers.argmin())
+        return bool(self.numbers[end] != 0) and self.values[end] not in (1, "100%")
 
 
 class Space:

@@ -8,18 +8,17 @@ from pvsim.errors import InputError
 from pvsim.execution.runner import Runner
 from pvsim.results.container import Results
 from pvsim.scenario.loading import Scenario
-from pvsim.scenario.plant import MAX_REPLICATIONS
 from pvsim.studies.experiment import Experiment
 from pvsim.studies.size import screen
+from pvsim.studies.size.confirmation import confirm
 from pvsim.studies.size.designs import Designs
 from pvsim.studies.size.findings import Outcome, results_of
 from pvsim.studies.size.race import Race, first_lifetimes
 from pvsim.studies.size.search import Search
-from pvsim.studies.size.space import Point, Space
-from pvsim.studies.size.target import Judged, Target, target_of
+from pvsim.studies.size.space import Space
+from pvsim.studies.size.target import target_of
 from pvsim.studies.size.trials import Trials
 
-_MOST_CONFIRMATIONS = 5
 # If all ran in full, these with the screening and the confirmations would take fewer lifetimes than a grid of 500.
 _MOST_DESIGNS = 380
 _USUAL_DESIGNS_IN_FULL = 40  # the lifetimes of a search, for the progress bar
@@ -62,26 +61,7 @@ def size(base: Scenario, runner: Runner) -> Results:
         trials.planned = min(first * space.count + full, full * space.count)
         race.run(entrants)
     race.even_out_luck()
-    checks = _confirm(race, search, trials, target)
+    checks = confirm(race, search, trials, target)
     runner.expect(0)
     is_cut_short = search is not None and not search.has_settled
     return results_of(Outcome(designs, trials.judged, checks, trials.lifetimes, screened, is_cut_short), experiment)
-
-
-def _confirm(race: Race, search: Search | None, trials: Trials, target: Target) -> dict[Point, Judged]:
-    """A race favours lucky designs, so its winner is tried again on lifetimes that no race can have seen."""
-    checks: dict[Point, Judged] = {}
-    while (point := race.leader) not in checks and trials.judged[point].margin >= 0:
-        fresh = checks[point] = trials.confirm(point, (len(checks) + 1) * MAX_REPLICATIONS)
-        if fresh.margin >= 0 or len(checks) == _MOST_CONFIRMATIONS:
-            break
-        race.barred.add(point)
-        if search:
-            # The next cheapest of a fine lattice is nearly the same design, and would miss too. So the limit allows
-            # for the luck of the race: half of what was seen at first, since the fresh lifetimes have their own.
-            luck = (trials.judged[point].margin - fresh.margin) * len(checks) / 2
-            race.limit = min(race.limit, max(target.most_shortfall - luck, race.limit / 2))
-            search.run(patience=2)
-        else:
-            race.run()
-    return checks

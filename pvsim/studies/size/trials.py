@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from pvsim.execution.runner import Runner
@@ -15,6 +16,8 @@ from pvsim.studies.size.target import Judged, Target
 from pvsim.studies.tried import Tried
 
 _PILOT_LIFETIMES = 3  # no race starts with fewer
+_FEWEST_FOR_A_PRECISION, _STEP = 50, 25
+_ERRORS_IN_AN_INTERVAL = 4
 
 
 class Trials:
@@ -30,12 +33,26 @@ class Trials:
         A design that is far too small loses much the same in every lifetime, and would settle on too few.
         """
         experiment = self._experiment
-        if experiment.base.scenario.settings.precision:
-            point = self._likeliest(entrants)
-            self._runner.expect(self._runner.most_replications(experiment.base))
-            self._keep(point, experiment.try_case(self._designs.case(point)))
-        experiment.replications = experiment.replications or self._runner.most_replications(experiment.base)
-        return experiment.replications
+        most, precision = self._runner.most_replications(experiment.base), experiment.base.scenario.settings.precision
+        if not precision:
+            experiment.replications = most
+            return most
+        point, count = self._likeliest(entrants), min(_FEWEST_FOR_A_PRECISION, most)
+        while True:
+            self._runner.expect(count)
+            (tried,) = experiment.try_cases([(self._designs.case(point), count)])
+            figure = tried.metrics[self._target.metric]
+            # The interval has room for what was not seen, which the standard error has not.
+            error = max(figure.se, (figure.high - figure.low) / _ERRORS_IN_AN_INTERVAL)
+            # A winner that loses next to nothing need not show that little to the same share.
+            allowed = precision * max(self._target.shortfall(figure.mean), self._target.most_shortfall)
+            if error <= allowed or count == most:
+                break
+            growth = (error / allowed) ** 2 if error**2 < 2 * allowed**2 else 2
+            count = min(_STEP * math.ceil(growth * count / _STEP), most)
+        experiment.replications = count
+        self._keep(point, tried)
+        return count
 
     def simulate(self, wanted: Sequence[tuple[Point, int]]) -> list[Sample]:
         """For a `Race`."""

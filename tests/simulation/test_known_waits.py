@@ -100,3 +100,9 @@ def test_a_fault_on_friday_night_is_repaired_on_tuesday():
     job = event_log(life).iloc[0]
     assert (job.detected_h, job.work_started_h, job.closed_h) == (4321, 4368 + 9, 4368 + 24 + 11)
     assert totals(life.flow)["delivered_kwh"] == pytest.approx(8760 - (4403 - 4318) - (8760 - 4403 - 4318))
+
+
+def test_rounding_puts_no_repair_before_its_failure():
+    """Each fault is found at once and takes no time, so nothing is lost."""
+    module = fails_after("100.1 h", fixed("0 h")) | {"detection": {"inspect_every": "0.1 h"}}
+    assert totals(lifetime(plant(array(module=module))).flow)["delivered_kwh"] == pytest.approx(8760)

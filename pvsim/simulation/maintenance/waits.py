@@ -34,6 +34,7 @@ class KnownWaits:
             start_h = set_out_h + self._travel_h
             end_h = start_h + work_h
         if end_h < inf:
-            end_h = instant(end_h)  # so that rounding does not add up from one failure to the next
+            # So that rounding does not add up from one failure to the next, nor put a repair before its failure.
+            end_h = max(instant(end_h), failed_h)
         self._log((self._mode, unit, failed_h, found_h, set_out_h, start_h, end_h, work_h))
         return end_h

@@ -90,10 +90,19 @@ def copied(node: Any) -> Any:
     return [copied(item) for item in node] if isinstance(node, list | tuple) else node
 
 
+def detached(node: Any) -> Any:
+    """As `copied`, with tables and arrays too, so that what the caller later does to its own changes no scenario."""
+    if isinstance(node, Mapping):
+        return {key: detached(value) for key, value in node.items()}
+    if isinstance(node, list | tuple):
+        return [detached(item) for item in node]
+    return node.copy() if hasattr(node, "shape") and hasattr(node, "copy") else node
+
+
 def open_document(source: Source) -> Document:
     """Open a file, a bundled scenario by name, or a mapping built in Python."""
     if isinstance(source, Mapping):
-        return Document(source)
+        return Document(detached(source))
     path, shipped = Path(source), bundled("scenarios")
     if str(source) in shipped and not path.is_file():
         path = shipped[str(source)]

@@ -10,7 +10,7 @@ from typing import Any
 
 from pvsim.errors import Problem, input_error, suggest
 from pvsim.scenario.block import keys_of
-from pvsim.scenario.document import Document, KeyPath, copied, list_position, parse_yaml, value_at
+from pvsim.scenario.document import Document, KeyPath, copied, detached, list_position, parse_yaml, value_at
 from pvsim.scenario.library.likes import follow_change, likes_in, written_out
 from pvsim.scenario.paths import anchored
 from pvsim.scenario.reliability import Repair
@@ -120,7 +120,7 @@ def _assign(node: Any, steps: KeyPath, value: Any, walked: KeyPath) -> Iterator[
             elif value is None:
                 del node[slot]
             else:
-                node[slot] = copied(value)
+                node[slot] = detached(value)
             yield here
         elif not (absent and value is None):
             if absent:

@@ -1,7 +1,7 @@
 import textwrap
 
 import pytest
-from plants import array, inverters, plant
+from plants import array, half_day_sun, inverters, means, plant
 from pytest import approx
 
 import pvsim
@@ -187,3 +187,12 @@ def test_a_bundled_plant_is_valid_plausible_and_survives_a_round_trip(name):
     assert [each[:24] for each in warnings] == ["P90 and P99 rest on one "] * (name == "abunima-2020")
     resolved = pvsim.load_scenario(name).to_dict()
     assert pvsim.load_scenario(resolved).to_dict() == resolved
+
+
+def test_a_scenario_keeps_what_it_was_given_when_the_caller_changes_its_own():
+    weather = half_day_sun()
+    given = plant(array(strings=2), weather=weather)
+    loaded, changed = pvsim.load_scenario(given), pvsim.load_scenario(plant()).with_changes({"weather": weather})
+    given["arrays"][0]["strings"] = 7
+    weather["data"].loc[:, "poa_global"] *= 0.5
+    assert [means(each)["energy_kwh_per_year"] for each in (loaded, changed, given)] == approx([8760, 4380, 15330])

@@ -22,6 +22,7 @@ CHANCES = "The cost if wrong is how much better the best case would have been, o
 LEAST_SHARE = 0.005  # of the variance; an input with less is not worth a line
 
 _MOSTLY, _WORTH_NAMING = 0.5, 0.15  # shares of the variance
+_WELL_ASSIGNED = 0.75  # of the variance; with less assigned to inputs, the rest could change their ranking
 _MOST_DECIMALS = 12
 _TOO_ROUGH = 0.2  # the standard error of an end, over the range's width
 # What the end of a path is called. {} stands for the component.
@@ -99,7 +100,7 @@ def roughness(band: Mapping[str, float]) -> float:
 def about_ranges(uncertainty: Summary) -> str:
     name = uncertainty["metric"]
     return (
-        "A range is that of the expected figure over the doubtful inputs, without the luck of single lifetimes. "
+        "A range is that of the expected figure over the uncertain inputs, not the spread of single lifetimes. "
         f"From {uncertainty['draws']} draws, the ends for {in_a_sentence(name)} are "
         f"{with_unit(name, ends_text(name, uncertainty['metrics'][name]))}."
     )
@@ -134,12 +135,16 @@ def because_text(drivers: Sequence[Mapping[str, Any]]) -> str:
 
 
 def advice(drivers: Sequence[Mapping[str, Any]]) -> str:
-    """What to find out first."""
-    if not drivers or drivers[0]["share"] < _WORTH_NAMING:
-        return ""
-    if drivers[0]["path"] == "weather":
-        return "To narrow the range, get more years of weather first: pvsim weather --fetch saves a long record."
-    return f"To narrow the range, pin down {input_text(drivers[0]['path'])} first."
+    """What to find out first, and whether the ranking can be trusted."""
+    told = []
+    if drivers and drivers[0]["share"] >= _WORTH_NAMING:
+        step = f"pin down {input_text(drivers[0]['path'])} first"
+        if drivers[0]["path"] == "weather":
+            step = "get more years of weather first: pvsim weather --fetch saves a long record"
+        told.append(f"To narrow the range, {step}.")
+    if 0 < (assigned := sum(each["share"] for each in drivers)) < _WELL_ASSIGNED:
+        told.append(f"{1 - assigned:.0%} of the variance could not be assigned to any input, so the ranking is rough.")
+    return " ".join(told)
 
 
 def leading_metric(stated: Summary, bands: Summary) -> str:
@@ -200,7 +205,7 @@ def choice_sentences(summary: Summary) -> list[str]:
 
 def choice_title(summary: Summary) -> str:
     unit = unit_text(ALL_METRICS[summary["metric"]].unit, summary["currency"])
-    return f"Over the doubtful inputs: {in_a_sentence(summary['metric'])}, {unit}".strip(", ")
+    return f"Over the uncertain inputs: {in_a_sentence(summary['metric'])}, {unit}".strip(", ")
 
 
 def choice_rows(summary: Summary) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:

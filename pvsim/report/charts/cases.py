@@ -159,7 +159,7 @@ def tornado(results: Results) -> Chart:
         traces, _change_axis(metric, currency, [change for _, change, _ in lanes]), shapes=rows.rules, showlegend=True
     )
     caption = (
-        "Each bar changes one value alone, on the same luck as the base case. The swing is from the least to the "
+        "Each bar changes one value alone, on the base case's random numbers. The swing is from the least to the "
         f"greatest result. {INTERVAL_WHISKERS}{draw.first_of(draw.MOST_BARS, len(summary['ranking']))}"
     )
     return Chart("tornado", ALL_METRICS[metric].label, caption, figure, ["sensitivity", "ranking"])

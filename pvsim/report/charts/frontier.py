@@ -25,6 +25,7 @@ _MOST_LABELS, _MOST_WHISKERS = 10, 30
 _LABEL_SHARES = (0.22, 0.07)  # of the chart's width and height, that one label takes
 _WIDE = 3  # times the target's shortfall, at which a straight scale ends
 _NEAR_COST = 0.3  # of a search, designs within this share of the choice's cost are drawn
+_FEWEST_NEAR = 30  # since a plant that earns may cost about nothing
 _UNITS = {"pv_kw": "kW", "battery_kwh": "kWh", "generator_kw": "kW gen."}
 
 
@@ -100,7 +101,9 @@ def frontiers(summary: Summary) -> list[Chart]:
     cases = sorted(summary["cases"], key=_cost)
     chosen = [case for case in cases if choice and case["name"] == choice["name"]]
     if _is_searched(summary) and chosen:
-        cases = [case for case in cases if abs(_cost(case) - _cost(chosen[0])) <= _NEAR_COST * abs(_cost(chosen[0]))]
+        gaps = [abs(_cost(case) - _cost(chosen[0])) for case in cases]
+        reach = max(_NEAR_COST * abs(_cost(chosen[0])), sorted(gaps)[:_FEWEST_NEAR][-1])
+        cases = [case for case, gap in zip(cases, gaps, strict=True) if gap <= reach]
     means = [each.mean for each in estimates_of(cases, metric)]
     scales = [_Scale(metric, summary["target"], means, is_logarithmic) for is_logarithmic in (False, True)]
     return [_frontier(summary, cases, chosen, scale) for scale in scales[: 1 + scales[0].is_wide]]
@@ -164,11 +167,14 @@ def _frontier(summary: Summary, cases: Sequence[Summary], chosen: Sequence[Summa
         f"No cheaper case{' that was tried' * is_searched} is as reliable as one on the frontier.",
         "The scale is logarithmic in what is lost, and straight where that is nearly nothing." * scale.is_logarithmic,
         "Cases that lose far more than the target allows are in the next chart." * (len(shown) < len(cases)),
+        "The choice is drawn as it fared in the race, so its figures differ from the fresh ones." * bool(chosen),
         about_whiskers(cases, metric),
         f"Labels give {meaning}.",
         draw.first_of(len(cases), len(summary["cases"]), "closest in cost").strip(),
     ]
     key, title = (
-        ("frontier_log", "The whole range") if scale.is_logarithmic else ("frontier", "Reliability against cost")
+        ("frontier_log", "The same, on a logarithmic scale")
+        if scale.is_logarithmic
+        else ("frontier", "Reliability against cost")
     )
     return Chart(key, title, " ".join(filter(None, caption)), figure, ["cases"])

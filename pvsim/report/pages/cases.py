@@ -19,7 +19,7 @@ from pvsim.studies.cases import value_text, values_text
 
 Summary = Mapping[str, Any]
 
-_PAIRED = "All cases have the same luck, so a difference is known better than the errors of two cases suggest."
+_PAIRED = "All cases run on common random numbers, so a difference is known better than their two errors suggest."
 _SIZES = {"pv_kw": "PV, kW", "battery_kwh": "Battery, kWh", "generator_kw": "Generator, kW"}
 _AS_STATED = "The chart shows the cases at the stated inputs, so one within the target may still lack the confidence."
 
@@ -117,7 +117,7 @@ def size_page(results: Results) -> Page:
         order = "The choice comes first, then the frontier, and then the other designs that were tried, by cost."
     if confidence := summary.get("confidence"):
         limit += f", with {100 * confidence:g}% confidence"
-    again = "A search favours lucky cases, so the cheapest that meets the target is run again on fresh random numbers."
+    again = "Sampling noise may flatter the cheapest case that meets the target, so it is run again on fresh numbers."
     sections = [
         section(
             "Which should I choose?",

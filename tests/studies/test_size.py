@@ -152,7 +152,20 @@ def test_a_raced_grid_has_every_row_with_the_figures_of_its_own_lifetimes():
     dropped = table.loc[table["replications"].idxmin()]
     alone = scenario.with_changes({path: int(dropped[path]) for path in vary})
     figure = pvsim.run(alone, replications=int(dropped["replications"]), workers=1).metrics["availability"]
-    assert (dropped["availability"], dropped["availability_se"]) == pytest.approx((figure.mean, figure.se))
+    assert dropped["availability"] == pytest.approx(figure.mean)
+    assert dropped["availability_se"] >= figure.se
+
+
+def test_a_design_that_was_dropped_before_any_long_outage_has_an_error_that_allows_for_them():
+    """In three years of ten the inverter is down for 1,000 h, so three lifetimes have an error of some 300 kWh."""
+    modes = {"fire": {"failure": {"rate": "0.35/yr"}, "repair": "1000 h"}}
+    inverter = {"power": "2 kW", "efficiency": "100%", "failure": {"rate": "4/yr"}, "repair": "1 h", "modes": modes}
+    scenario = night_load(inverter=inverter, replications=20, sample_rare_failures=False, seed=1)
+    cases = size(scenario, {PV: [30], BATTERY: "2..24 by 2"}, max_eens="900 kWh/yr").summary["cases"]
+    first = pvsim.run(pvsim.load_scenario(scenario, {PV: 30, BATTERY: 2}), replications=3, workers=1)
+    assert first.metrics["eens_kwh_per_year"].se < 5
+    assert cases[0]["replications"] == 3
+    assert 200 < cases[0]["metrics"]["eens_kwh_per_year"]["se"] < 450
 
 
 def test_a_grid_of_a_few_designs_runs_in_full():

@@ -18,6 +18,7 @@ from pvsim.studies.draws import plan
 from pvsim.studies.experiment import Experiment
 from pvsim.studies.rare_failures import some_of
 from pvsim.studies.size.designs import Designs
+from pvsim.studies.size.dropped import with_spread_of
 from pvsim.studies.size.race import matched_by
 from pvsim.studies.size.space import Point, moved
 from pvsim.studies.size.target import Judged
@@ -42,15 +43,17 @@ class Outcome:
 
 def results_of(outcome: Outcome, experiment: Experiment) -> Results:
     space, chosen = outcome.designs.space, outcome.chosen
-    judged, checks = [outcome.raced[point] for point in sorted(outcome.raced)], list(outcome.checks.values())
-    target, paths = judged[0].target, [axis.path for axis in space.axes]
+    in_full = [each for each in outcome.raced.values() if each.lifetimes == experiment.replications]
+    most_reliable = max(in_full, key=lambda each: (each.margin, -each.cost))
+    leader = most_reliable if chosen is None else outcome.raced[chosen]
+    raced = {point: with_spread_of(leader, each) for point, each in sorted(outcome.raced.items())}
+    judged, checks = list(raced.values()), list(outcome.checks.values())
+    target, paths = leader.target, [axis.path for axis in space.axes]
     choice = None if chosen is None else outcome.checks[chosen]
     verdicts = [target.verdict(each.figure) for each in checks]
-    most_reliable = max(judged, key=lambda each: (each.lifetimes == experiment.replications, each.margin))
     currency = experiment.base.scenario.settings.economics.currency
     told = _no_choice_text(most_reliable, outcome) if chosen is None else _choice_text(chosen, outcome, currency)
 
-    raced = dict(sorted(outcome.raced.items()))
     matches = matched_by({point: (each.cost, target.shortfall(each.figure.mean)) for point, each in raced.items()})
     flags = [{"meets_target": each.margin >= 0, "on_frontier": matches[point] is None} for point, each in raced.items()]
     findings: dict[str, Any] = {

@@ -61,8 +61,10 @@ def dump_blocks(content: Any) -> str:
 
 
 def comments_in(text: str) -> Iterator[tuple[int, str]]:
-    """Each with its place. A # inside a value is none."""
-    scalars = [(each.start_mark.index, each.end_mark.index) for each in reader().scan(text) if each.id == "<scalar>"]
+    """Each with its place. A # inside a value is none, but a value that begins with | or > does so on the next line."""
+    tokens = (each for each in reader().scan(text) if each.id == "<scalar>")
+    spans = ((each.style, each.start_mark.index, each.end_mark.index) for each in tokens)
+    scalars = [(line_end(text, first) if style in ("|", ">") else first, last) for style, first, last in spans]
     end = 0
     for mark in re.finditer(r"(?<!\S)#", text):
         if mark.start() >= end and not any(first < mark.start() < last for first, last in scalars):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ruamel.yaml import YAML, nodes, tokens
+from ruamel.yaml.docinfo import DocInfo
 from ruamel.yaml.error import YAMLError
 
 from pvsim.scenario.unit_faults import separator_fault
@@ -36,7 +37,9 @@ class Slip:
 
 
 def reader() -> YAML:
-    return YAML(typ="safe", pure=True)
+    yaml = YAML(typ="safe", pure=True)
+    yaml.doc_infos.append(DocInfo())  # where a %YAML line is noted; only some of ruamel's ways in make one
+    return yaml
 
 
 def with_plain_spaces(text: str) -> tuple[str, list[int]]:

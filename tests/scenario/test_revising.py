@@ -107,6 +107,13 @@ def test_anchors_quotes_and_brackets_that_an_edit_does_not_bear_on_stay(path, va
         assert new == expected
 
 
+@pytest.mark.parametrize("head", ["", "%YAML 1.1\n---\n", "%YAML 1.2\n---\n"])
+def test_a_version_line_and_the_comment_on_a_folded_text_stay(head):
+    text = head + "description: >-  # for the report\n  Two # three\nyears: 2\n"
+    assert parse_yaml(text, "") == {"description": "Two # three", "years": 2}
+    assert with_value(text, ("description",), "One") == head + "# for the report\ndescription: One\nyears: 2\n"
+
+
 def paths_in(node, path=()):
     for step, item in node.items() if isinstance(node, dict) else enumerate(node) if isinstance(node, list) else ():
         yield (*path, str(step))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 import threading
 from collections.abc import Mapping, Sequence
 from typing import IO, Any
 
 from pvsim.confinement import Confinement
-from pvsim.errors import InputError, input_error
+from pvsim.errors import InputError, Problem, input_error
 from pvsim.scenario.forms import ROOT, forms
 from pvsim.workbench import sources
 from pvsim.workbench.drafts import Conflict, Draft, Drafts
@@ -113,6 +114,10 @@ class Bench:
             reviewed = review(self._drafts.document(draft))
         except InputError as error:
             reviewed = {"faults": faults(error.problems)}
+        except Exception as error:  # the draft is already kept, so it must stay open to the YAML view and to Undo
+            logging.getLogger(__name__).exception("A plant could not be reviewed.")
+            problem = Problem(f"pvsim failed with {error!r}", "undo the last edit; the terminal has the details")
+            reviewed = {"faults": faults([problem])}
         return reviewed | {
             "plant": draft.plant,
             "file": draft.file,

@@ -27,6 +27,7 @@ __all__ = ["MAX_UPLOAD_BYTES", "RUNS", "Folder"]
 RUNS = "pvsim-runs"
 DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".epw", ".tm2", ".tm3", ".tmy", ".json", ".xlsx", ".zip", ".gz")
 _DEEPEST, _MOST_FILES = 3, 2000
+_OF_PLANT, _OF_ENTRY = ("weather", "arrays"), ("component",)  # arrays with their own hourly power need no weather
 _FILE_NAME = re.compile(r"""[^.\s\x00-\x1f/\\:*?"<>|][^\x00-\x1f/\\:*?"<>|]{0,119}""")
 
 
@@ -81,13 +82,13 @@ class Folder:
         """The bundled plants and the user's own, each with its name and description."""
         own = {self.name_of(path): path for path in self._files(ENTRY_SUFFIXES)}
         return {
-            origin: [{"file": name, **about} for name, path in paths.items() if (about := _about(path, "weather"))]
+            origin: [{"file": name, **about} for name, path in paths.items() if (about := _about(path, _OF_PLANT))]
             for origin, paths in (("bundled", bundled("scenarios")), ("own", own))
         }
 
     def choices(self, within: Path) -> dict[str, Any]:
         """The tables, weather and library entries that a plant in the folder `within` can name."""
-        own = [seen_from(str(path), within) for path in self._files(ENTRY_SUFFIXES) if _about(path, "component")]
+        own = [seen_from(str(path), within) for path in self._files(ENTRY_SUFFIXES) if _about(path, _OF_ENTRY)]
         entries = []
         for name in [*bundled("library"), *own]:
             with suppress(InputError):  # its faults are shown once a plant names it
@@ -129,22 +130,23 @@ def _staged(folder: Path) -> Iterator[Path]:
         staged.unlink(missing_ok=True)
 
 
-def _about(path: Path, key: str) -> dict[str, str] | None:
-    """Of a file that has this key at its top level, and is no exact model. A faulty one still has a file name."""
+def _about(path: Path, keys: tuple[str, ...]) -> dict[str, str] | None:
+    """Of a file with one of these keys at its top level that is no exact model. A faulty one still has a file name."""
     try:
-        return _about_version(path, key, path.stat().st_mtime_ns)
+        return _about_version(path, keys, path.stat().st_mtime_ns)
     except (InputError, OSError):
         return None
 
 
 @lru_cache(maxsize=1000)
-def _about_version(path: Path, key: str, modified_ns: int) -> dict[str, str] | None:
+def _about_version(path: Path, keys: tuple[str, ...], modified_ns: int) -> dict[str, str] | None:
     text = decode(read_bytes(path, MAX_FILE_BYTES))[0]
+    key = f"({'|'.join(keys)})"
     if not re.search(rf"""(^|[{{,]\s*)["']?{key}["']?\s*:""", text, re.M) or re.search(r"^model\s*:", text, re.M):
         return None
     content: Any = {}
     with suppress(InputError):
         content = open_document(path).content
-    if content and (key not in content or "model" in content):
+    if content and (content.keys().isdisjoint(keys) or "model" in content):
         return None
     return {each: " ".join(str(content.get(each) or "").split()) for each in ("name", "description")}

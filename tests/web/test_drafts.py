@@ -3,6 +3,7 @@
 import pytest
 
 from pvsim.files import bundled
+from pvsim.workbench import bench
 
 MINE = "own:plant.yaml"
 MORE_STRINGS = [{"path": ["battery", "strings"], "typed": "3"}]
@@ -47,6 +48,20 @@ def test_text_that_is_not_yaml_is_kept_and_can_be_undone(client, plant_text):
     assert "own" not in broken and broken["faults"][0]["line"]
     client.change("edit", status=422, edits=MORE_STRINGS)
     assert client.change("undo")["text"] == plant_text
+
+
+def test_a_draft_on_which_pvsim_itself_fails_can_still_be_opened_and_undone(client, plant_text, monkeypatch):
+    monkeypatch.setattr(bench, "review", lambda document: {"share": 1 / document.content["years"]})
+    client.write(text := plant_text.replace("years: 2", "years: 0"))
+    opened = client.get("open", plant=MINE)
+    assert opened["text"] == text and "ZeroDivisionError" in opened["faults"][0]["message"]
+    assert client.change("undo")["text"] == plant_text
+
+
+def test_a_plant_that_needs_no_weather_is_listed_and_other_yaml_is_not(client, folder):
+    (folder / "metered.yaml").write_text("format: 1\narrays: [{hourly_power: {file: power.csv, side: ac}}]\n")
+    (folder / "notes.yaml").write_text("site: {weather: wet}\n")
+    assert [each["file"] for each in client.get("plants")["own"]] == ["metered.yaml", "plant.yaml"]
 
 
 def test_every_bundled_plant_opens_with_its_diagram(client):

@@ -38,7 +38,8 @@ class Runs:
         """The study reads its own copy of the plant, so its command repeats it however the plant is edited later."""
         if study not in STUDIES:
             raise input_error(f"'{study}' is not a study", f"use one of: {', '.join(STUDIES)}")
-        if any(map(self._is_running, self._processes)):
+        # One that has told its outcome is listed as ended, though its process may need a moment to go.
+        if any(self._is_running(name) and not self._has_ended(name) for name in self._processes):
             raise input_error("another study is still running", "wait for it, or cancel it")
         title = from_document(document).name
         hours = ",".join(f"{each:.12g}" for each in outage_lengths_h(hours)) if hours and study == "survive" else None
@@ -82,7 +83,7 @@ class Runs:
             process.wait(_SECONDS_TO_END)
         process.kill()  # if it is suspended, or a policy has caught the signal; its workers end with it
         process.wait()
-        if self._read(name, STATE).get("status") not in _ENDED:
+        if not self._has_ended(name):
             self.folder.write(self._path(name, STATE), json.dumps({"status": "cancelled"}).encode())
 
     def close(self) -> None:
@@ -98,6 +99,9 @@ class Runs:
         if process and process.poll() is not None and process.stdin:
             process.stdin.close()
         return process is not None and process.returncode is None
+
+    def _has_ended(self, name: str) -> bool:
+        return self._read(name, STATE).get("status") in _ENDED
 
     def _described(self, name: str, request: dict[str, Any]) -> dict[str, Any]:
         is_running = self._is_running(name)  # asked first, since the state is final only once it has ended

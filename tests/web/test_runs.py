@@ -53,6 +53,13 @@ def test_cancelling_or_stopping_the_server_ends_the_process_and_the_runs_stay_li
     ]
 
 
+def test_a_study_that_is_listed_as_ended_does_not_hold_up_the_next(endless):
+    name, process = started(endless, study="run")
+    process.suspend()  # as one that is slow to exit
+    (endless.folder / "pvsim-runs" / name / "state.json").write_text('{"status": "done"}')
+    assert [run["status"] for run in endless.change("start", study="run")["runs"]] == ["running", "done"]
+
+
 def test_a_long_comparison_or_outage_study_starts_with_an_estimate_of_the_plant_as_it_stands(folder):
     never_fails = {"inverter.failure": None, "arrays": [], "battery": None, "replications": 1_000_000}
     scenario = pvsim.load_scenario(folder / "plant.yaml", never_fails)

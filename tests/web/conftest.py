@@ -68,13 +68,17 @@ class Client:
         query = {"plant": "own:plant.yaml", "name": name}
         return self._answer(self.session.post(f"{self.server.address}upload", content, params=query), status)
 
+    def until(self, found):
+        """What `found` gives, once it gives something. The time allows for compiling the kernel."""
+        for _ in range(6000):
+            if answer := found():
+                return answer
+            time.sleep(0.1)
+        raise AssertionError("it did not come")
+
     def wait(self, until=lambda run: run["status"] != "running"):
-        """The latest run. The time allows for compiling the kernel."""
-        for _ in range(3000):
-            if until(run := self.get("runs")["runs"][0]):
-                return run
-            time.sleep(0.2)
-        raise AssertionError(run)
+        """The latest run."""
+        return self.until(lambda: until(run := self.get("runs")["runs"][0]) and run)
 
     def _answer(self, response, status):
         assert response.status_code == status, response.text

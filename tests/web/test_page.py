@@ -206,9 +206,7 @@ def test_a_closed_tab_loses_nothing_and_a_file_changed_meanwhile_is_asked_about(
     page.get_by_label("Years", exact=True).fill("17")  # and the field is not left
     page.goto("about:blank")
     page.close()
-    for _ in range(3000):
-        if client.get("plants")["unsaved"]:
-            break
+    client.until(lambda: client.get("plants")["unsaved"])
     theirs = (folder / "plant.yaml").read_text() + "seed: 5\n"
     (folder / "plant.yaml").write_text(theirs)
 
@@ -226,6 +224,32 @@ def test_a_closed_tab_loses_nothing_and_a_file_changed_meanwhile_is_asked_about(
     press(page, "Replace plant.yaml")
     expect(page.locator("#saved")).to_have_text("Saved")
     assert (folder / "plant.yaml").read_text() == theirs.replace("years: 2", "years: 17").replace("seed: 5", "# typed")
+
+
+def test_typing_neither_replaces_a_change_made_elsewhere_nor_goes_to_another_plant(open_page, client, folder):
+    file = folder / "plant.yaml"
+    (folder / "other.yaml").write_text(file.read_text().replace("Small", "Other"))
+    page = open_page("Other plant")
+    visit(page, "Start")
+    page.get_by_role("link", name="Small plant").click()
+    page.get_by_label("Years", exact=True).fill("17")  # and the field is not left
+    page.go_back()
+    expect(page.get_by_role("link", name="Unsaved edits")).to_contain_text("Small plant")
+    assert client.get("plants")["unsaved"] == ["own:plant.yaml"]
+
+    visit(page, "YAML")
+    editor, other = page.get_by_label("The plant as YAML"), folder / "other.yaml"
+    for line, choice in (("seed: 5\n", "Load the other text"), ("seed: 6\n", "Keep my text")):
+        mine = editor.input_value()
+        other.write_text(theirs := file.read_text() + line)
+        for typed in ("# one", "# one more"):
+            enter(page, "The plant as YAML", mine + typed)
+            expect(page.get_by_role("button", name=choice)).to_be_visible()
+        assert client.get("open", plant="own:other.yaml")["text"] == theirs
+        press(page, choice)
+        expect(editor).to_have_value(theirs if "Load" in choice else mine + typed)
+    expect(page.locator("#saved")).to_have_text("Unsaved edits")
+    assert client.get("open", plant="own:other.yaml")["text"] == mine + typed
 
 
 def leaves(node, path=()):

@@ -43,12 +43,15 @@ export function inTurn(work) {
   return done;
 }
 
-export const open = (plant) =>
-  inTurn(async () => {
+export function open(plant) {
+  // The Back button leaves a field without ending its edit, which belongs to the plant that is still open.
+  if (document.activeElement?.isBeingTyped) document.activeElement.blur();
+  return inTurn(async () => {
     const [draft, choices] = await Promise.all([get("open", { plant }), get("choices", { plant })]);
     Object.assign(state, { choices, previews: {}, check: null, notice: null, unsent: null });
     take(draft);
   });
+}
 
 // Another tab or program may have changed the plant, or added files.
 export const refresh = () =>
@@ -60,18 +63,20 @@ export const refresh = () =>
     take(draft);
   }).catch(complain);
 
-export const send = (call, content = {}) =>
-  inTurn(async () => {
+export function send(call, content = {}) {
+  const seen = state.notice; // the refusal of an edit that is still on its way must outlast this one
+  return inTurn(async () => {
     const { plant, revision } = state.draft;
     try {
       const draft = await post(call, { plant, revision, ...content });
-      if (state.notice?.faults || call === "undo") state.notice = null;
+      if ((seen?.faults && state.notice === seen) || call === "undo") state.notice = null;
       take(draft);
     } catch (error) {
       if (error.status === 409) take(await get("open", { plant }));
       throw error;
     }
   });
+}
 
 export const edit = (...edits) => send("edit", { edits }).catch(complain);
 

@@ -7,12 +7,40 @@ import { complain, redraw, state } from "./state.js";
 
 const SEND_AFTER_MS = 600;
 let timer;
+let base; // the revision from which the unsent text was typed; it may replace no other
 
 // Text that the server has not taken stays in the editor, so that typing is never lost.
-async function write(text) {
+function write() {
   clearTimeout(timer);
-  state.unsent = text;
-  await send("write", { text }).then(() => state.unsent === text && (state.unsent = null), complain);
+  const text = state.unsent;
+  if (text == null) return;
+  const content = {
+    text,
+    get revision() {
+      return base; // as it is when this write has its turn
+    },
+  };
+  const taken = () => {
+    base = state.draft.revision;
+    if (state.unsent === text) state.unsent = null;
+    redraw();
+  };
+  send("write", content).then(taken, (error) => (error.status === 409 ? redraw() : complain(error)));
+}
+
+const isOvertaken = () => state.unsent != null && !state.pending && base !== state.draft.revision;
+
+addEventListener("beforeunload", (event) => isOvertaken() && event.preventDefault());
+
+function overtaken() {
+  const keep = () => ((base = state.draft.revision), write());
+  const drop = () => ((state.unsent = null), redraw());
+  return h(
+    "div",
+    { class: "warning", role: "alert" },
+    h("p", null, "The plant was changed in another tab or program, so the text here has not been taken."),
+    h("div", { class: "go" }, button("Keep my text", keep), button("Load the other text", drop)),
+  );
 }
 
 function select(line) {
@@ -30,9 +58,10 @@ export function yamlView() {
   const faulty = new Set(allFaults().map(lineOf));
   const lines = text.split("\n");
   const oninput = ({ target }) => {
+    if (state.unsent == null) base = state.draft.revision;
     state.unsent = target.value;
     clearTimeout(timer);
-    timer = setTimeout(write, SEND_AFTER_MS, target.value);
+    timer = setTimeout(write, SEND_AFTER_MS);
     redraw();
   };
   const item = (fault) =>
@@ -61,7 +90,7 @@ export function yamlView() {
         wrap: "off",
         spellcheck: "false",
         oninput,
-        onchange: ({ target }) => write(target.value),
+        onchange: write,
       }),
     ),
     h(
@@ -73,6 +102,7 @@ export function yamlView() {
         { class: "muted" },
         "This is the file that the command line reads. Edits here and in the forms are the same edits, and comments are kept.",
       ),
+      isOvertaken() && overtaken(),
       allFaults().length > 0 && h("div", { class: "faults", role: "alert" }, allFaults().map(item)),
     ),
   );

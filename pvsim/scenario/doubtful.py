@@ -276,7 +276,10 @@ def _input(
         except InputError as error:
             first: Problem = error.problems[0]
             place = "" if first.key.endswith(targets[0][-1]) else f"{first.key}: "
-            raise Invalid(place + first.message, first.fix, key) from None
+            fix = first.fix
+            if stated is None and "exclude each other" in first.message:  # as when a file has replaced a typed load
+                fix = f"remove this range, since the plant does not give {path}"
+            raise Invalid(place + first.message, fix, key) from None
         if (value := _number_at(tried, targets[0])) is None:
             raise Invalid("cannot have a range", "compare its values as variants")
         return value

@@ -125,6 +125,12 @@ def test_one_year_of_weather_leaves_a_wide_range_and_fixed_sunlight_none():
     assert any("uncertain.weather has no effect" in each for each in fixed["warnings"])
 
 
+def test_a_range_that_is_left_over_from_another_load_is_told_to_go():
+    left_over = {"load.daily_energy": {"min": "10 kWh", "max": "20 kWh"}}
+    with pytest.raises(pvsim.InputError, match="remove this range, since the plant does not give"):
+        run(SHORT | {"load": {"constant": "1 kW"}, "uncertain": left_over}, 40)
+
+
 def test_ranges_that_clash_are_refused():
     scenario = SHORT | {"battery": {"unit_capacity": "5 kWh", "min_soc": "20%", "max_soc": "90%"}}
     clashing = {"battery.min_soc": {"min": "10%", "max": "80%"}, "battery.max_soc": {"min": "30%", "max": "100%"}}

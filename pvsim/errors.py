@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 
@@ -21,6 +21,9 @@ class Problem:
         place = f"{self.file}, line {self.line}" if self.file and self.line else self.file
         text = ": ".join(part for part in (place, self.key, self.message) if part)
         return f"{text}\n  Fix: {self.fix}" if self.fix else text
+
+    def in_case(self, name: str) -> Problem:
+        return replace(self, message=f"{self.message} (in case '{name}')")
 
 
 class InputError(ValueError):

@@ -5,10 +5,11 @@ from __future__ import annotations
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from pvsim.errors import RunError
+from pvsim.errors import InputError, RunError
 from pvsim.execution.pools import DaskPool, LocalPool
 from pvsim.execution.worker import Work
 from pvsim.simulation.model import Plant
@@ -27,6 +28,18 @@ class Job:
     work: Work
     numbers: range
     owner: Any = None  # stays in this process
+    case: str = ""  # its name, if the study has several
+
+
+@contextmanager
+def _naming_the_case(job: Job) -> Iterator[None]:
+    """Some faults, such as a policy's, show only in a lifetime."""
+    try:
+        yield
+    except InputError as error:
+        if not job.case:
+            raise
+        raise InputError(*(problem.in_case(job.case) for problem in error.problems)) from error.__cause__
 
 
 @dataclass
@@ -72,7 +85,8 @@ class Workers:
     @staticmethod
     def _here(job: Job, pace: Pace) -> Any:
         started = time.perf_counter()
-        result = job.work(job.plant, job.numbers)
+        with _naming_the_case(job):
+            result = job.work(job.plant, job.numbers)
         pace.seconds = max(time.perf_counter() - started, 1e-9) / len(job.numbers)
         pace.made_here += len(job.numbers)
         return result
@@ -111,7 +125,8 @@ class Workers:
                         )
                         continue
                     if is_done := futures[0] is None or pool.wait(futures[0]):
-                        result = futures[0] and futures[0].result()
+                        with _naming_the_case(job):
+                            result = futures[0] and futures[0].result()
                 except pool.lost_work as error:
                     failures += 1
                     if failures > _RETRIES:

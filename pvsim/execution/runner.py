@@ -190,7 +190,7 @@ class Runner:
             while unsent:
                 numbers = unsent[: self._workers.batch_size(self._pace, left)]
                 unsent, left = unsent[len(numbers) :], left - len(numbers)
-                yield Job(plant, simulate, numbers, (prepared, samples))
+                yield Job(plant, simulate, numbers, (prepared, samples), series.case)
 
     def _opened(self, series: Series, prepared: Prepared, count: int) -> Samples:
         if series.samples is None:

@@ -226,6 +226,7 @@ def run_policy(policy: Callable[..., Process], site: Site, options: dict[str, An
     try:
         yield from policy(site, **options)
     except Exception as error:
-        own_frame = traceback.extract_tb(error.__traceback__)[1]
+        frame, line = list(traceback.walk_tb(error.__traceback__))[1]
+        file = frame.f_globals.get("__file__", frame.f_code.co_filename)  # code that is sent to a worker loses its own
         message = f"the policy raised {error!r} at hour {site.env.now:,.1f}"
-        raise input_error(message, "mend the policy", file=own_frame.filename, line=own_frame.lineno) from error
+        raise input_error(message, "mend the policy", file=file, line=line) from error

@@ -1,5 +1,6 @@
 """Many cases at once, in rounds, and a function that follows a study."""
 
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
@@ -148,3 +149,35 @@ def test_an_exception_from_that_function_stops_a_study_and_loses_nothing(tmp_pat
     assert len(list(tmp_path.glob("checkpoints/*.npz"))) == 3
     resumed = pvsim.sweep(SCENARIO, VARY, out=tmp_path, resume=True, **options)
     assert resumed.summary == pvsim.sweep(SCENARIO, VARY, **options).summary
+
+
+POLICY = """
+def wait(site, hours=1):
+    yield site.env.timeout(hours)
+"""
+
+
+class PicklingPool(LocalPool):
+    """Sends its work as to a worker, and does it here."""
+
+    def __init__(self, workers):
+        super().__init__(workers)
+        self._executor = ThreadPoolExecutor(1)
+
+    def wait(self, future):
+        return True
+
+    def close(self):
+        self._executor.shutdown()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_fault_that_shows_in_a_lifetime_names_its_case_and_file(workers, tmp_path, monkeypatch):
+    monkeypatch.setattr("pvsim.execution.jobs.LocalPool", PicklingPool)
+    (file := tmp_path / "policy.py").write_text(POLICY)
+    variants = {"backwards": {"policies.0.options": {"hours": -1}}, "later": {"years": 2}}
+    with pytest.raises(pvsim.InputError, match=r"the policy raised .* \(in case 'backwards'\)") as raised:
+        pvsim.compare(
+            plant(policies=[{"function": f"{file}:wait"}], variants=variants), replications=2, workers=workers
+        )
+    assert [(problem.file, problem.line) for problem in raised.value.problems] == [(str(file), 3)]

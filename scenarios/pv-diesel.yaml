@@ -14,7 +14,7 @@ arrays:
     strings: 12
     modules_per_string: 15
     tilt: 25
-    module: {like: module, power: 450 W, repair: {cost: 200}, capital_cost: 300}
+    module: {like: module, power: 450 W, repair: {cost: 450/kW}, capital_cost: 650/kW}
 
 charge_controller: {like: charge-controller, count: 4, repair: {cost: 1200}, capital_cost: 1200}
 
@@ -23,10 +23,10 @@ battery:
   strings: 12
   unit_capacity: 30 kWh
   temperature: air
-  repair: {cost: 7500}
-  capital_cost: 7500
+  repair: {cost: 250/kWh}
+  capital_cost: 250/kWh
 
-inverter: {like: battery-inverter, count: 3, power: 15 kW, standby: 70 W, repair: {cost: 1800}, capital_cost: 5000}
+inverter: {like: battery-inverter, count: 3, power: 15 kW, standby: 70 W, repair: {cost: 120/kW}, capital_cost: 330/kW}
 
 generator:
   like: well-kept-generator
@@ -38,9 +38,9 @@ generator:
   modes:
     worn_out:                    # the service does not put this off
       failure: {distribution: fixed, mean: 15000 h, clock: running}
-      repair: {mean: 16 h, cost: 20000, replace: true}
+      repair: {mean: 16 h, cost: 550/kW, replace: true}
   tank: {size: 1000 L, refill_below: 40%, delay: {distribution: gamma, shape: 2, mean: 7 d}}
-  capital_cost: 20000
+  capital_cost: 550/kW
 
 maintenance: {crews: 1, shift: {start_hour: 8, end_hour: 17}, travel_time: 1 h, labour_cost: 25/h}
 
@@ -64,8 +64,8 @@ variants:
   lead-acid:                     # the same usable energy, at a lower price for each kWh
     battery.like: lead-acid-battery
     battery.unit_capacity: 45 kWh
-    battery.repair.cost: 5400
-    battery.capital_cost: 5400
+    battery.repair.cost: 120/kWh
+    battery.capital_cost: 120/kWh
     generator.start_below: 50%
     generator.stop_above: 67%
     load.shed_below: 47%

@@ -30,7 +30,7 @@ arrays:
       power: 420 W
       repair: {cost: 200}        # the library has no prices
       detection: {delay: 30 d}
-      capital_cost: 300          # for each unit
+      capital_cost: 300          # for each unit; or by its rating, as in 700/kW
     connector:                   # one for each module
       like: connector
       repair: 1 h                # a bare duration is fixed; {mean: 1 h} is exponential
@@ -44,7 +44,7 @@ battery:
   units_per_string: 2
   unit_capacity: 10 kWh
   repair: {cost: 2500}
-  capital_cost: 2500
+  capital_cost: 2500             # to try other capacities, write both prices as 250/kWh
 
 inverter:
   like: battery-inverter
@@ -59,8 +59,8 @@ inverter:
   spares: {stock: 0, lead_time: 21 d}
   capital_cost: 2000
 
-# grid: {like: weak-grid}                    # for a backup battery, also give it `reserve` and `grid_charging`
-# generator: {like: well-kept-generator, power: 6 kW}
+# grid: {like: weak-grid}                    # for backup, also give the battery `reserve` and `grid_charging`
+# generator: {like: well-kept-generator, power: 6 kW, capital_cost: 550/kW}
 
 maintenance:
   crews: 1

@@ -25,7 +25,7 @@ arrays:
     connector: {like: connector, detection: {delay: never}, repair: {cost: 20}}
     string: {like: string-wiring, detection: {delay: never}, repair: {cost: 100}}
     fuse: {like: fuse, detection: {delay: never}, repair: {cost: 20}}
-    tracker:                       # one drive for each block of eight linked rows, of three strings each
+    tracker:                       # one drive for eight linked rows, of three strings each
       like: tracker
       level: string
       serves: 24

@@ -1,8 +1,9 @@
 format: 1
 name: Hospital on a weak grid
 description: >
-  A rooftop plant with a backup battery, a grid that fails twice a week, an export limit and a diesel generator. It
-  shows failure modes, hail and planned work. Figures that are not the library's are illustrative.
+  A rooftop plant with a backup battery, a grid that fails two or three times a week, an export limit and a diesel
+  generator. It shows failure modes, hail and planned work. All prices, and figures that are not the library's, are
+  illustrative.
 years: 20
 seed: 1
 replications: 200
@@ -17,12 +18,13 @@ arrays:
     tilt: 15
     azimuth: 90
     mounting: roof
-    module: {like: module, power: 450 W, repair: {cost: 180}, detection: {delay: 7 d}}
+    module: {like: module, power: 450 W, repair: {cost: 180}, detection: {delay: 7 d}, capital_cost: 400/kW}
     inverter:
       like: string-inverter
       power: 50 kW
       repair: {cost: 3500}
       spares: {stock: 0, lead_time: 30 d}
+      capital_cost: 70/kW
       modes:
         fan:
           failure: {distribution: weibull, shape: 2.2, scale: 8 yr}
@@ -40,7 +42,15 @@ battery:
   reserve: 80%                   # kept for cuts,
   grid_charging: 20 kW           # and restored from the grid after one
   repair: {cost: 6000}
-inverter: {like: battery-inverter, power: 50 kW, standby: 150 W, forms_grid: true, repair: {mean: 8 h, cost: 3000}}
+  capital_cost: 240/kWh
+
+inverter:
+  like: battery-inverter
+  power: 50 kW
+  standby: 150 W
+  forms_grid: true
+  repair: {mean: 8 h, cost: 3000}
+  capital_cost: 300/kW
 
 grid:
   like: weak-grid
@@ -71,7 +81,7 @@ maintenance:
 
 economics:
   currency: USD
-  capital_cost: 170000
+  capital_cost: 170000           # the generator, mounting, wiring and building work
   import_price: 0.18/kWh
   tariff: [{start_hour: 18, end_hour: 22, import_price: 0.26/kWh}]
   export_price: 0.05/kWh

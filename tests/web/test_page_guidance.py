@@ -52,13 +52,32 @@ def test_sizing_in_one_step_asks_for_the_prices_that_it_lacks(opened):
     page.get_by_role("button", name="Vary PV and battery").click()
     warnings = page.locator("main .warning")
     expect(warnings).to_contain_text(["Module has no capital cost", "Battery has no capital cost"])
-    assert draft()["size"]["vary"] == {"arrays.roof.strings": [1, 2, 3, 4], "battery.strings": [1, 2, 3, 4]}
+    # 8,760 kWh a year suit the 8 kW of PV; 1.5 days of them take 3.6 of the battery's 10 kWh strings, and it has 2.
+    assert draft()["size"]["vary"] == {"arrays.roof.strings": "1..4", "battery.strings": "2..7"}
 
     warnings.last.get_by_role("button").click()
     expect(page.get_by_label("Battery › Capital cost")).to_be_focused()
     enter(page, "Battery › Capital cost", "2500")
     expect(warnings).to_have_count(1)
     assert draft()["battery"]["capital_cost"] == 2500
+
+
+def test_a_price_for_one_unit_does_not_stay_unseen_when_the_unit_is_resized(opened):
+    page, draft = opened("bundled:starter", "plant", "battery")
+    enter(page, "Unit capacity", "50 kWh")
+    expect(page.get_by_text("This price is 50/kWh")).to_be_visible()
+    page.get_by_role("button", name="Price it at 250/kWh").click()
+    expect(page.get_by_text("This price is 12,500 for a unit of 50 kWh")).to_be_visible()
+    expect(page.locator("main .warning")).to_have_count(0)
+    assert draft()["battery"]["capital_cost"] == draft()["battery"]["repair"]["cost"] == "250/kWh"
+
+    page.get_by_role("link", name="Ask", exact=True).click()
+    page.get_by_role("link", name="Size").click()
+    page.get_by_role("combobox", name="Part").select_option(label="Array roof › Module")
+    page.get_by_role("combobox", name="Setting").select_option(label="Power")
+    page.get_by_role("button", name="Add choice").click()
+    page.get_by_role("button", name="Price it at 714.3/kW and 476.2/kW").click()
+    expect(page.get_by_text("costs the same at every size")).to_have_count(0)
 
 
 def test_the_hospital_is_priced_and_its_variants_lump_sum_cannot_go_stale_unseen(opened):

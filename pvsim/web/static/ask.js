@@ -1,8 +1,8 @@
 // The four questions, and what each needs to be told.
 
-import { around, changePicker, shapeOfChange } from "./changes.js";
-import { button, h } from "./dom.js";
-import { edit, inTurn } from "./draft.js";
+import { changePicker, shapeOfChange } from "./changes.js";
+import { button, h, prose } from "./dom.js";
+import { edit, inTurn, isChecked } from "./draft.js";
 import { faultList, linkedFaults, takeFaults } from "./faults.js";
 import { field, fold, row } from "./fields.js";
 import { adder, block, contents, focusOn, member, removal, seedOf } from "./forms.js";
@@ -37,6 +37,10 @@ export const STUDIES = {
 };
 const FIRST_TARGET = { path: ["size", "min_availability"], value: "99%" };
 const TARGETS = ["min_availability", "max_eens"];
+// Rules of thumb for a plant with no other source. They only centre the search, and are illustrative.
+const SERVED_KWH_PER_KW = 1000; // of PV, in a year
+const BATTERY_DAYS = 1.5;
+const STEPS_TO_THE_CENTRE = 8;
 
 const namesAt = (path) => Object.keys(isBlock(own(path)) ? own(path) : {});
 
@@ -67,19 +71,38 @@ function variants() {
   ];
 }
 
+// How many times larger PV and battery should be, where the load is far from the one that they were sized for.
+function growthForLoad() {
+  const { pv_kw, battery_kwh, demand_kwh_per_year: demand } = state.check?.plant_totals ?? {};
+  if (own(["grid"]) || own(["generator"])) return [1, 1];
+  const factors = [demand / SERVED_KWH_PER_KW / pv_kw, (BATTERY_DAYS * demand) / 365 / battery_kwh];
+  return factors.map((factor) => (factor > 0 && factor < Infinity && Math.abs(Math.log2(factor)) > 0.5 ? factor : 1));
+}
+
+function halfToTwice(count) {
+  const step = Math.max(Math.round(count / STEPS_TO_THE_CENTRE), 1);
+  const [least, most] = [0.5, 2].map((factor) => step * Math.max(Math.round((factor * count) / step), factor > 1 ? 2 : 1));
+  return `${least}..${most}${step > 1 ? ` by ${step}` : ""}`;
+}
+
 // The usual question in one step. Arrays that are alike grow together.
 function usualChoices() {
   const arrays = Array.isArray(full(["arrays"])) ? full(["arrays"]) : [];
   const areAlike = arrays.length > 1 && arrays.every((array) => array?.strings === arrays[0]?.strings);
-  const strings = (path, dotted = dottedOf(path)) =>
-    isBlock(full(path)) && { path: ["size", "vary", `${dotted}.strings`], typed: around(full(path).strings ?? 1) };
-  const edits = [strings(["arrays", "0"], areAlike ? "arrays.*" : undefined), strings(["battery"])];
+  const [ofPv, ofBattery] = growthForLoad();
+  const strings = (path, growth, dotted = dottedOf(path)) =>
+    isBlock(full(path)) && {
+      path: ["size", "vary", `${dotted}.strings`],
+      typed: halfToTwice(growth * (Number(full(path).strings) || 1)),
+    };
+  const edits = [strings(["arrays", "0"], ofPv, areAlike ? "arrays.*" : undefined), strings(["battery"], ofBattery)];
   if (!edits.every(Boolean)) return null;
+  const centre = ofPv === 1 && ofBattery === 1 ? "their present size" : "a rough size for this load";
   return h(
     "p",
     null,
-    button("Vary PV and battery", () => edit(...edits, FIRST_TARGET)),
-    h("span", { class: "muted" }, " From half to twice their present size. Or choose any setting:"),
+    button("Vary PV and battery", () => edit(...edits, FIRST_TARGET), { disabled: !isChecked() }),
+    h("span", { class: "muted" }, ` From half to twice ${centre}. Or choose any setting:`),
   );
 }
 
@@ -155,6 +178,20 @@ function lack(study) {
   return state.runs.some((run) => run.status === "running") && "Another study is still running.";
 }
 
+function borrowedWeather() {
+  const file = own(["weather", "file"]);
+  if (!state.choices.weather.includes(file) || !state.draft.is_edited || !state.draft.is_bundled) return null;
+  const other = h("a", { href: link("weather") }, "Give your site's");
+  return h("p", { class: "muted" }, `The weather is the bundled “${file}”. `, other);
+}
+
+// The bar below has room for one. Those of the last check stay meanwhile, so that the form does not jump at each edit.
+function warnings() {
+  const told = state.check?.plant === state.draft.plant ? state.check.warnings : [];
+  const items = told.map((warning) => h("li", null, prose(warning)));
+  return told.length > 1 && h("ul", { class: "warning", "aria-label": "Warnings" }, items);
+}
+
 const start = (study) =>
   inTurn(async () => {
     const { plant, revision } = state.draft;
@@ -180,7 +217,7 @@ export function askView([chosen]) {
   const { faults } = state.draft;
   const amount = () =>
     block(rootShape(), [], {
-      only: ["years", "replications", "precision", "seed"],
+      only: ["years", "replications", study !== "survive" && "precision", "seed"],
       also: ["replications", "precision", "seed"],
     });
   const hindrance = faults.length ? "Mend the plant's faults first." : lack(study);
@@ -193,6 +230,8 @@ export function askView([chosen]) {
       { class: "form", id: `ask-${study}`, "aria-labelledby": "title" },
       h("div", { class: "title" }, h("h1", { id: "title" }, question)),
       h("p", { class: "muted" }, about),
+      borrowedWeather(),
+      warnings(),
       { compare: variants, size: sizing, survive: outages }[study]?.(),
       study !== "survive" && prices(),
       fold(`amount-${study}`, { class: "more", isOpenAtFirst: study === "run" }, "How much to simulate", amount),

@@ -13,7 +13,7 @@ const WHOLE = "(whole)";
 export const COUNTS = ["count", "strings", "modules_per_string", "units_per_string", "stock", "crews"];
 
 // Counts to choose from, from half to twice the present one.
-export function around(count) {
+function around(count) {
   const counts = Number(count) ? [0.5, 0.75, 1, 1.5, 2].map((factor) => Math.round(factor * count)) : [0, 1, 2];
   return [...new Set(counts)].map(String);
 }

@@ -3,7 +3,7 @@
 import { h, sentence } from "./dom.js";
 import { edit, store } from "./draft.js";
 import { full, idOf, isSame, own } from "./paths.js";
-import { complain, state } from "./state.js";
+import { complain, redraw, state } from "./state.js";
 
 const [NONE, CHOOSE] = ["None", "Choose…"];
 const BETWEEN_ITEMS = /\s*[;\t\n]\s*|,\s+/; // a bare comma may be a decimal mark
@@ -86,11 +86,18 @@ function choice(values, inherited, path, properties) {
   );
 }
 
+export function takeFiles(files, use) {
+  state.uploads += 1;
+  redraw();
+  const arrived = () => ((state.uploads -= 1), redraw());
+  return store(files).then(use, complain).finally(arrived);
+}
+
 export function filePicker(label, multiple, use, properties) {
   const onchange = async ({ target }) => {
     const files = [...target.files];
     target.value = "";
-    if (files.length) await store(files).then(use, complain);
+    if (files.length) await takeFiles(files, use);
   };
   const accept = state.choices.suffixes.join(",");
   const input = h("input", { type: "file", class: "unseen", multiple, accept, onchange, ...properties });
@@ -100,5 +107,6 @@ export function filePicker(label, multiple, use, properties) {
 // The units alone, where the schema lists them: "a power in W, kW or MW" gives "In W, kW or MW."
 export function quantityText(shape) {
   const what = shape.quantity ?? shape.list?.quantity ?? "";
+  if (shape.help?.includes("/kWh") && what.includes("rating")) return ""; // the help has said it
   return sentence(what.match(/ (in .*|with no .*)/)?.[1] ?? (/^a share/.test(what) ? "in\u00a0%" : what));
 }

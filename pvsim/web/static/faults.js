@@ -69,7 +69,7 @@ export function statusBar() {
     faults.length && counted(faults.length, "fault"),
     warnings.length && counted(warnings.length, "warning"),
   ];
-  const isWaiting = state.pending > 0 || (state.draft.own && !isChecked());
+  const isWaiting = state.pending + state.uploads > 0 || (state.draft.own && !isChecked());
   const text = faults.length || !isWaiting ? found.filter(Boolean).join(", ") || "No faults" : "Checking…";
   const tone = faults.length ? "bad" : isWaiting ? "" : warnings.length ? "wary" : "good";
   const isOpen = state.opened.get("status") && faults.length + warnings.length > 1;

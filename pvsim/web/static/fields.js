@@ -5,6 +5,7 @@ import { button, h, prose, sentence } from "./dom.js";
 import { edit } from "./draft.js";
 import { faultList, takeFaults } from "./faults.js";
 import { full, idOf, isBlock, isSame, own, stepsOf } from "./paths.js";
+import { otherPrice, stalePrices } from "./ratings.js";
 import { redraw, state } from "./state.js";
 
 export function row(path, label, controls, help, ...below) {
@@ -41,9 +42,11 @@ export function field(shape, path, action) {
         " ",
         button("Give in detail", inDetail, { class: "link", "aria-label": `Give ${shape.label} in detail` }),
       ],
+      otherPrice(path) && h("p", { class: "unit" }, otherPrice(path)),
       source(path),
       range(path),
     ],
+    stalePrices(path),
     faultList(faults, path),
   );
 }
@@ -73,7 +76,7 @@ function range(path) {
   const [dotted, ends] = ranges.find(([each, value]) => isBlock(value) && isSame(stepsOf(each), path)) ?? [];
   if (!dotted) return null;
   const remove = () => edit({ path: ["uncertain", dotted], remove: true });
-  const text = `In doubt from ${Object.values(ends).map(textOf).join(" to ")}. `;
+  const text = `Uncertain, from ${Object.values(ends).map(textOf).join(" to ")}. `;
   return h("p", { class: "range" }, text, button("Remove this range", remove, { class: "link" }));
 }
 

@@ -6,10 +6,10 @@ import { edit } from "./draft.js";
 import { faultsUnder } from "./faults.js";
 import { field, fold } from "./fields.js";
 import { formOf, full, idOf, isBlock, own, rootShape, shapeAt, stepsOf, wordsOf } from "./paths.js";
+import { RATINGS, byRatingButton, isByRating, ratingOf } from "./ratings.js";
 import { redraw, state } from "./state.js";
 
 const PRICE = /(cost|price|value_of_lost_load)$/;
-const RATINGS = ["power", "unit_capacity"];
 const LOST_LOAD = ["economics", "value_of_lost_load"];
 const LUMP_SUM = "economics.capital_cost";
 const FOLD = "prices";
@@ -35,10 +35,13 @@ export function prices() {
   const paths = pricePaths();
   const currency = own(["economics", "currency"]);
   const title = `Prices${currency ? ` in ${currency}` : ""}`;
-  const price = (path) => field({ ...shapeAt(path), label: wordsOf(path) }, path);
+  const isOfPart = (path) => Boolean(shapeAt(path).quantity?.includes("rating"));
+  const price = (path) =>
+    field({ ...shapeAt(path), label: wordsOf(path), ...(isOfPart(path) && { help: "", quantity: "" }) }, path);
+  const about = "A part's price is for one unit, or by its rating, as in 300/kW or 250/kWh. A repair's is for one job.";
   const isNeeded = paths.some((path) => faultsUnder(path).length);
   const summary = state.draft.is_bundled ? `${title}: the example's, until you give your own` : title;
-  return fold(FOLD, { class: "more", isNeeded }, summary, () => paths.map(price));
+  return fold(FOLD, { class: "more", isNeeded }, summary, () => [h("p", { class: "muted" }, about), paths.map(price)]);
 }
 
 function showPrice(path) {
@@ -57,21 +60,26 @@ export function freeSizes(changed) {
     const path = [...part, "capital_cost"];
     if (![...COUNTS, ...RATINGS].includes(key) || !isBlock(full(part)) || !shapeAt(part)?.block) continue;
     if (!shapeAt(path) || !isSized(shapeAt(part))) continue;
-    const text = isZero(full(path))
+    const isFree = isZero(full(path));
+    const text = isFree
       ? "has no capital cost, so more of it is bought for nothing."
-      : RATINGS.includes(key) && !full(path).includes("/") && "costs the same at every size. Price it per kW or kWh.";
-    const mend = button("Set its price", () => showPrice(path), { class: "link" });
+      : RATINGS.includes(key) && !isByRating(full(path)) && "costs the same at every size.";
+    const mend =
+      (!isFree && byRatingButton(part, ratingOf(part))) ||
+      button("Set its price", () => showPrice(path), { class: "link" });
     if (text) warnings.set(idOf(part), h("p", { class: "warning" }, `${wordsOf(part)} ${text} `, mend));
   }
   return [...warnings.values()];
 }
 
-// A variant's lump sum replaces the plant's, so it goes stale when the plant's is edited.
+// A variant's lump sum replaces the plant's, so it goes stale when the plant's sum, sizes or prices are edited.
 export function staleLumpSum(changes) {
   const [ofVariant, ofPlant] = [Number(changes?.[LUMP_SUM]), Number(full(LUMP_SUM.split(".")) ?? 0)];
-  if (!(ofVariant < ofPlant)) return null;
-  const saving = (ofPlant - ofVariant).toLocaleString("en");
-  const text = `Its capital cost replaces the plant's, so it counts as ${saving} cheaper to build.`;
+  if (!(Math.abs(ofVariant - ofPlant) > 0)) return null;
+  const change = `${Math.abs(ofVariant - ofPlant).toLocaleString("en")} ${ofVariant < ofPlant ? "cheaper" : "dearer"}`;
+  const text =
+    `Its capital cost replaces the plant's, so it counts as ${change} to build, ` +
+    "whatever the size of its parts. Their own prices come on top.";
   return h("p", { class: "warning" }, text);
 }
 

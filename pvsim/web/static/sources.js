@@ -1,15 +1,15 @@
 // The weather and load views: where the data comes from, and what pvsim must ask about it.
 
-import { filePicker, textOf } from "./controls.js";
+import { filePicker, takeFiles, textOf } from "./controls.js";
 import { button, h } from "./dom.js";
-import { edit, refresh, store } from "./draft.js";
+import { edit, refresh } from "./draft.js";
 import { faultList, faultsUnder, takeFaults } from "./faults.js";
 import { field, fold } from "./fields.js";
 import { block } from "./forms.js";
 import { full, own, shapeAt, wordsOf } from "./paths.js";
 import { preview, understood } from "./preview.js";
 import { get, post } from "./server.js";
-import { complain, link, local, redraw, state, tell } from "./state.js";
+import { link, local, redraw, state, tell } from "./state.js";
 
 const FORMATS = {
   weather: "TMY, EPW, PVGIS, NASA POWER, NSRDB, or a logger's CSV or workbook",
@@ -39,7 +39,7 @@ function dropZone(name) {
   };
   const ondrop = (event) => {
     hover(false)(event);
-    if (event.dataTransfer.files.length) store([...event.dataTransfer.files]).then(useFiles, complain);
+    if (event.dataTransfer.files.length) takeFiles([...event.dataTransfer.files], useFiles);
   };
   return h(
     "div",
@@ -170,6 +170,8 @@ function tiltAdvice({ latitude, ghi_kwh_m2_per_year: horizontal }) {
 export function sourceView(name) {
   const shape = shapeAt([name]);
   const found = own([name]) ? { ...preview(name) } : {};
+  // What was understood of the last source must not pass for that of the next.
+  found.isStale ||= state.uploads + state.pending > 0;
   // Part of a year can be shown, so only the check asks what to do about the rest.
   const later = faultsUnder([name]).filter((fault) => fault.asks?.length);
   if (!found.faults?.length) found.faults = later;
@@ -182,7 +184,7 @@ export function sourceView(name) {
   };
   const questions = asks.map(question);
   const site = own([name, "monthly"]) ? ["latitude", "longitude"] : [];
-  const also = [...site, ...[...asks, ...(found.offers ?? [])].map((ask) => ask[0])];
+  const also = [...site, ...(found.isStale ? [] : [...asks, ...(found.offers ?? [])]).map((ask) => ask[0])];
   const without = [
     "file",
     ...asks.filter((ask) => ask.length === 1).flat(),

@@ -13,6 +13,8 @@ export const state = {
   typed: {}, // fields that belong to the page and not to the plant
   opened: new Map(), // folds, by id
   upFront: new Map(), // for each block, the keys that are not folded away
+  firstSeen: new Map(), // for each part with a rating, that rating and its prices before any edit
+  uploads: 0, // files on their way
   focus: null, // the id of an element to go to after the next drawing
 };
 

@@ -22,7 +22,8 @@ OutFlag = Annotated[
 ]
 OverwriteFlag = Annotated[bool, typer.Option("--overwrite", help="Replace earlier pvsim results in the --out folder.")]
 SetFlag = Annotated[
-    list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change a value of the scenario. Repeatable.")
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Change a value, as in inverter.spares.stock=1. Repeatable."),
 ]
 
 _HEADING_WIDTH = 13

@@ -13,20 +13,27 @@ if TYPE_CHECKING:
 
 def _show(results: "Results") -> None:
     from pvsim.results import capacity_text, plain
-    from pvsim.results.metrics import ALL_METRICS
-    from pvsim.results.wording import decision_metrics, figure_text, in_a_sentence, interval_text, unit_text
+    from pvsim.results.wording import (
+        decision_metrics,
+        figure_text,
+        in_a_sentence,
+        interval_text,
+        label_in,
+        unit_in,
+        unit_text,
+    )
 
     summary = results.summary
     print_heading(results, plain.choice_sentences(summary))
     base, *variants = summary["cases"]
     for name in decision_metrics(summary):
-        unit = ALL_METRICS[name].unit
+        unit = unit_in(summary, name)
         rows = [(base["name"], figure_text(base["metrics"][name], unit, None), "", "")]
         for case in variants:
             difference = summary["differences"][case["name"]][name]
             change = figure_text(difference, unit, None, signed=True), interval_text(difference, unit)
             rows.append((case["name"], figure_text(case["metrics"][name], unit, None), *change))
-        title = f"{ALL_METRICS[name].label}, {unit_text(unit, summary['currency'])}".strip(", ")
+        title = f"{label_in(summary, name)}, {unit_text(unit, summary['currency'])}".strip(", ")
         print_table(title, ("Case", "Mean", "Difference", "Its 95% interval"), rows)
     say(
         f"\nVerdicts, by {in_a_sentence(summary['metric'])}{', at the stated inputs' * ('uncertainty' in summary)}",

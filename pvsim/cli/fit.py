@@ -105,7 +105,7 @@ def _show(results: Results) -> None:
                     if path.removeprefix("parts.").startswith(f"{component}.")
                 }
                 if ranges:
-                    say("\n# Its doubt. Start each path as your scenario does, such as arrays.field.inverter")
+                    say("\n# Its uncertainty. Start each path as your scenario does, such as arrays.field.inverter")
                     say(dump_blocks({"uncertain": ranges}).rstrip())
                 say(f"\n# To paste into the block of {component}\n" + dump_blocks(about["settings"]).rstrip())
     if scarce:

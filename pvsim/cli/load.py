@@ -31,7 +31,7 @@ def command(
     date_order: flags.DateOrder = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Show how a load file is understood: clock, totals and repairs."""
+    """Show how a load file is understood: clock, totals and corrections."""
     from pvsim.studies.load import describe_load
 
     options = flags.given(

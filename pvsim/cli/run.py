@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 
 def _show(results: "Results") -> None:
     from pvsim.results import contract_text, plain
-    from pvsim.results.metrics import ALL_METRICS, main_metric
-    from pvsim.results.wording import NEVER_FAILED, figure_text, has_upkeep, interval_text, metric_text, telling_metrics
+    from pvsim.results.metrics import main_metric
+    from pvsim.results.wording import NEVER_FAILED, figure_text, has_upkeep, telling_metrics, unit_in
 
     summary = results.summary
     uncertainty = summary.get("uncertainty")
@@ -22,40 +22,43 @@ def _show(results: "Results") -> None:
     # Beside a range, the far narrower interval would only distract. It stays in the JSON document.
     last = plain.RANGE_HEADING if uncertainty else "95% interval"
     for title, names in telling_metrics(summary).items():
-        rows = [
-            (
-                ALL_METRICS[name].label,
-                metric_text(name, summary["metrics"][name], summary["currency"]),
-                plain.range_text(name, uncertainty["metrics"].get(name))
-                if uncertainty
-                else interval_text(summary["metrics"][name], ALL_METRICS[name].unit),
-            )
-            for name in names
-        ]
-        print_table(title, ("", "Mean", last), rows)
+        print_table(title, ("", "Mean", last), [_metric_row(summary, name) for name in names])
     if summary["no_loss_seen"]:
         say("\nNo load was unserved in any lifetime. The figures with < and > are 95% bounds.")
 
-    shares = summary["attribution"][main_metric(summary["has_load"])]
+    harm = main_metric(summary["has_load"])
+    shares, unit = summary["attribution"][harm], unit_in(summary, harm)
     rows_by_kind = [
         (
             kind,
             f"{each['count']:,}",
             figure_text(each["failures_per_year"], ""),
             figure_text(each["availability"], "share"),
-            figure_text(shares[kind], ""),
+            figure_text(shares[kind], unit, None),
         )
         for kind, each in summary["components"].items()
     ]
     if has_upkeep(summary):
-        harm = "EENS, kWh/yr" if summary["has_load"] else "Lost, kWh/yr"
-        print_table("Components", ("Kind", "Units", "Failures/yr", "Availability", harm), rows_by_kind)
+        heading = f"{'EENS' if summary['has_load'] else 'Lost'}, {unit}"
+        print_table("Components", ("Kind", "Units", "Failures/yr", "Availability", heading), rows_by_kind)
         if any(row[2].startswith("<") for row in rows_by_kind):
             say(NEVER_FAILED)
     if "guarantee" in summary:
         _show_contract(summary)
     if uncertainty:
-        _show_doubt(uncertainty)
+        _show_doubt(summary)
+
+
+def _metric_row(summary: dict[str, Any], name: str) -> tuple[str, str, str]:
+    from pvsim.results import plain
+    from pvsim.results.wording import figure_text, interval_text, label_in, unit_in
+
+    figure, unit = summary["metrics"][name], unit_in(summary, name)
+    if uncertainty := summary.get("uncertainty"):
+        between = plain.range_text(name, uncertainty["metrics"].get(name), unit)
+    else:
+        between = interval_text(figure, unit)
+    return label_in(summary, name), figure_text(figure, unit, summary["currency"]), between
 
 
 def _show_contract(summary: dict[str, Any]) -> None:
@@ -72,16 +75,16 @@ def _show_contract(summary: dict[str, Any]) -> None:
         say(line)
 
 
-def _show_doubt(uncertainty: dict[str, Any]) -> None:
+def _show_doubt(summary: dict[str, Any]) -> None:
     from pvsim.results import plain
 
-    drivers = uncertainty["drivers"]
+    drivers = summary["uncertainty"]["drivers"]
     rows = [(each["path"], plain.share_text(each)) for each in drivers if each["share"] >= plain.LEAST_SHARE]
     if rows:
         others = [(f"{len(drivers) - len(rows)} more", "under 1% each")] * (len(drivers) > len(rows))
-        print_table("Where the doubt comes from", ("Input", "Share of variance"), rows + others)
+        print_table("Where the uncertainty comes from", ("Input", "Share of variance"), rows + others)
     say()
-    say(f"{plain.advice(drivers)} {plain.about_ranges(uncertainty)}".strip())
+    say(f"{plain.advice(drivers)} {plain.about_ranges(summary)}".strip())
 
 
 @simulating(_show)

@@ -23,14 +23,23 @@ MetricFlag = Annotated[
 ]
 VaryFlag = Annotated[
     list[str] | None,
-    typer.Option(metavar="PATH=VALUES", help="Values such as 0,1,2 or 2..8 or '4yr..12yr by 2yr'. Repeatable."),
+    typer.Option(
+        metavar="PATH=VALUES",
+        help="Values such as 0,1,2 or 2..8 or '4yr..12yr by 2yr'; for size, also '20%..80% continuous'. Repeatable.",
+    ),
 ]
 
 
 def _shared_flags(
-    replications: Annotated[int | None, typer.Option(metavar="N", help="Lifetimes to simulate.")] = None,
+    replications: Annotated[
+        int | None, typer.Option(metavar="N", help="Lifetimes to simulate. Default: the scenario's, or 200.")
+    ] = None,
     precision: Annotated[
-        str | None, typer.Option(metavar="SHARE", help="Stop at this relative standard error, such as 2%.")
+        str | None,
+        typer.Option(
+            metavar="SHARE",
+            help="Stop at this relative standard error of EENS (with no load, of lost energy), such as 2%.",
+        ),
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Fixes every random number.")] = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Processes to use. Default: every core.")] = None,

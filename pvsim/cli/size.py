@@ -56,7 +56,8 @@ def command(
     max_eens: Annotated[str | None, typer.Option(metavar="ENERGY", help="The target, such as 100kWh/yr.")] = None,
     min_availability: Annotated[str | None, typer.Option(metavar="SHARE", help="The target, such as 99.5%.")] = None,
     confidence: Annotated[
-        str | None, typer.Option(metavar="SHARE", help="The least chance of meeting it, given the uncertain block.")
+        str | None,
+        typer.Option(metavar="SHARE", help="The least chance of meeting it, given the uncertain block: 50% to 99%."),
     ] = None,
     greatest_load: Annotated[
         bool, typer.Option("--greatest-load", help="Keep the plant, and find the greatest load that meets the target.")

@@ -18,7 +18,7 @@ def _show(results: "Results") -> None:
     say(summary["name"], "bold")
     size = f"{summary['replications']:,} lifetimes of {summary['years']} yr, seed {summary['seed']}"
     say(f"{summary['outages']:,} outages at random moments of {size}.")
-    say("± is one standard error. It covers sampling only, not doubt about the inputs.")
+    say("± is one standard error. It covers sampling only, not the uncertainty of the inputs.")
     title = f"Chance that {words.load_text(summary)} is served throughout, %"
     print_table(title, *words.length_table(summary))
     print_table("Hours that can be carried", *words.carried_table(summary))

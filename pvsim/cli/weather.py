@@ -57,7 +57,7 @@ def command(
         str | None, flags.text_flag("URL", "For --fetch: another version of the service, or a mirror.")
     ] = None,
 ) -> None:
-    """Show how a weather file is understood: site, clock, totals and repairs. Or fetch one."""
+    """Show how a weather file is understood: site, clock, totals and corrections. Or fetch one."""
     from pvsim.studies.weather import describe_weather
 
     options = flags.given(

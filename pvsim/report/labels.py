@@ -73,16 +73,19 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def metric_tile(name: str, figure: Mapping[str, float], currency: str, band: Mapping[str, float] | None = None) -> Tile:
+def metric_tile(
+    name: str, figure: Mapping[str, float], currency: str, band: Mapping[str, float] | None = None, unit: str = ""
+) -> Tile:
     """Rounded for reading. Under it stands its range over the doubtful inputs, or else its sampling error."""
-    metric, value = ALL_METRICS[name], plain.number_text(name, figure["mean"])
+    unit = unit or ALL_METRICS[name].unit
+    value = plain.number_text(name, figure["mean"], unit)
     if is_bound(Estimate(**figure)):
-        value = figure_text(figure, metric.unit, None)
+        value = figure_text(figure, unit, None)
         detail = "95% bound; no loss was seen" if value.startswith(("<", ">")) else "95% bounds"
-    elif interval_text(figure, metric.unit):
-        detail = "95% interval {} to {}".format(*plain.ends(name, figure["low"], figure["high"]))
+    elif interval_text(figure, unit):
+        detail = "95% interval {} to {}".format(*plain.ends(name, figure["low"], figure["high"], unit))
     else:
         detail = "Sampling error too small to show" if figure["se"] else "No sampling error"
-    if between := plain.range_text(name, band):
+    if between := plain.range_text(name, band, unit):
         detail = f"{plain.RANGE_HEADING} {between}"
-    return Tile(name, metric.label, value, unit_text(metric.unit, currency), detail)
+    return Tile(name, ALL_METRICS[name].label, value, unit_text(unit, currency), detail)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from pvsim.inputs.messages import counted, listed
 from pvsim.results import plain
-from pvsim.results.metrics import ALL_METRICS, DAMAGES, MISSED
-from pvsim.results.wording import figure_text, interval_text
+from pvsim.results.metrics import ALL_METRICS, DAMAGES, ENERGY, MISSED
+from pvsim.results.wording import figure_text, interval_text, unit_in
 
 Summary = Mapping[str, Any]
 
@@ -81,18 +81,18 @@ def offer_rows(summary: Summary) -> Rows:
 
 
 def lender_rows(summary: Summary) -> Rows:
-    first = min(summary["years"], 10)
+    first, unit = min(summary["years"], 10), unit_in(summary, ENERGY)
     labels = {
         "first_year": "Year 1",
         "one_year": f"One of years 1–{first}" * (first > 1),
         "ten_years": "Mean of years 1–10",
     }
     rows = [
-        (labels[span], *(_level_text(levels, name) for name in ("p50", "p90", "p99")))
+        (labels[span], *(_level_text(levels, name, unit) for name in ("p50", "p90", "p99")))
         for span, levels in summary["lender"]["energy_kwh_per_year"].items()
         if labels[span]
     ]
-    return Rows("Energy for a lender, kWh/yr", ("", "P50", "P90", "P99"), rows)
+    return Rows(f"Energy for a lender, {unit}", ("", "P50", "P90", "P99"), rows)
 
 
 def about_too_few(summary: Summary, *tables: Rows) -> str:
@@ -108,8 +108,8 @@ def about_doubt(summary: Summary) -> str:
     return "Figures with no range, such as the levels to offer, take the inputs as known." * ("uncertainty" in summary)
 
 
-def _level_text(levels: Summary, name: str) -> str:
-    return TOO_FEW if name in levels["unbounded"] else figure_text(levels[name], "")
+def _level_text(levels: Summary, name: str, unit: str) -> str:
+    return TOO_FEW if name in levels["unbounded"] else figure_text(levels[name], unit, None)
 
 
 def _offer_text(offer: Summary, span: str) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from pvsim.results.estimates import format_estimate, format_number
 from pvsim.results.metrics import ALL_METRICS, EENS, ENERGY, LOST_ENERGY
-from pvsim.results.wording import in_a_sentence, scale_of, unit_text
+from pvsim.results.wording import in_a_sentence, scale_of, unit_in, unit_text
 
 Summary = Mapping[str, Any]
 
@@ -41,53 +41,58 @@ _INPUTS = {
 }
 
 
-def decimals(name: str, value: float) -> int:
-    """Two digits of a loss or of what a share lacks of 100%, and three of a total."""
+def decimals(name: str, value: float, unit: str = "") -> int:
+    """Two digits of a loss or of what a share lacks of 100%, and three of a total.
+
+    Here and below, `unit` is one to show in place of the metric's own.
+    """
     metric = ALL_METRICS[name]
     is_good_share = _is_near_one(name)
     is_total = not is_good_share and (metric.more_is_better or metric.unit in ("money", "money/kWh"))
     digits = 3 if is_total or name.startswith("demand") else 2
-    size = float(f"{abs(1 - value if is_good_share else value) * scale_of(metric.unit):.{digits}g}")
+    size = float(f"{abs(1 - value if is_good_share else value) * _scale(name, unit):.{digits}g}")
     places = digits - 1 - math.floor(math.log10(size)) if size > 1e-9 else 0
     return max(places, 0) if is_good_share else places
 
 
-def number_text(name: str, value: float) -> str:
+def number_text(name: str, value: float, unit: str = "") -> str:
     """With no unit."""
-    return _text(value * scale_of(ALL_METRICS[name].unit), decimals(name, value))
+    return _text(value * _scale(name, unit), decimals(name, value, unit))
 
 
-def amount_text(name: str, figure: Mapping[str, float], currency: str = "") -> str:
+def amount_text(name: str, figure: Mapping[str, float], currency: str = "", unit: str = "") -> str:
     """Such as "290 kWh/yr" or "99.3%"."""
-    return with_unit(name, number_text(name, figure["mean"]), currency)
+    return with_unit(name, number_text(name, figure["mean"], unit), currency, unit)
 
 
-def with_unit(name: str, text: str, currency: str = "") -> str:
-    unit = unit_text(ALL_METRICS[name].unit, currency)
+def with_unit(name: str, text: str, currency: str = "", unit: str = "") -> str:
+    unit = unit_text(unit or ALL_METRICS[name].unit, currency)
     return f"{text}{'' if unit[:1] in '%/' else ' '}{unit}"
 
 
-def ends(name: str, low: float, high: float) -> tuple[str, str]:
+def ends(name: str, low: float, high: float, unit: str = "") -> tuple[str, str]:
     """With digits enough to tell them apart. An end that is as nothing beside the other loses its digits."""
-    scale, width = scale_of(ALL_METRICS[name].unit), high - low
+    scale, width = _scale(name, unit), high - low
     if width <= 1e-9 * max(abs(low), abs(high)):
-        return number_text(name, low), number_text(name, high)
+        return number_text(name, low, unit), number_text(name, high, unit)
     least = -math.floor(math.log10(width * scale / 2))
-    low_text, high_text = (_text(end * scale, min(max(decimals(name, end), least), least + 3)) for end in (low, high))
+    low_text, high_text = (
+        _text(end * scale, min(max(decimals(name, end, unit), least), least + 3)) for end in (low, high)
+    )
     return low_text, high_text
 
 
-def range_text(name: str, band: Mapping[str, float] | None) -> str:
+def range_text(name: str, band: Mapping[str, float] | None, unit: str = "") -> str:
     """Such as "120 to 800"; empty where the inputs leave no doubt, or the figure has no range."""
     if band is None:
         return ""
-    low, high = ends(name, band["p5"], band["p95"])
+    low, high = ends(name, band["p5"], band["p95"], unit)
     return "" if low == high else f"{low} to {high}"
 
 
-def ends_text(name: str, band: Mapping[str, float]) -> str:
+def ends_text(name: str, band: Mapping[str, float], unit: str = "") -> str:
     """The ends of a range, each with its own sampling error."""
-    scale = scale_of(ALL_METRICS[name].unit)
+    scale = _scale(name, unit)
     return " and ".join(format_estimate(band[end] * scale, band[f"{end}_se"] * scale) for end in ("p5", "p95"))
 
 
@@ -97,12 +102,13 @@ def roughness(band: Mapping[str, float]) -> float:
     return error if error > max(_TOO_ROUGH * width, 0.01 * abs(band["p50"])) else 0.0
 
 
-def about_ranges(uncertainty: Summary) -> str:
-    name = uncertainty["metric"]
+def about_ranges(summary: Summary) -> str:
+    uncertainty = summary["uncertainty"]
+    name, unit = uncertainty["metric"], unit_in(summary, uncertainty["metric"])
     return (
         "A range is that of the expected figure over the uncertain inputs, not the spread of single lifetimes. "
         f"From {uncertainty['draws']} draws, the ends for {in_a_sentence(name)} are "
-        f"{with_unit(name, ends_text(name, uncertainty['metrics'][name]))}."
+        f"{with_unit(name, ends_text(name, uncertainty['metrics'][name], unit), unit=unit)}."
     )
 
 
@@ -161,7 +167,9 @@ def leading_sentence(summary: Summary) -> str:
     if summary["has_load"] and name != EENS and ("module" not in kinds or "generator" in kinds):
         return "No load went unserved."  # such a plant is not there for the energy that it delivers
     figure = summary["metrics"][name]
-    amount = f"{number_text(name, figure['mean'])} kWh a year"
+    unit = unit_in(summary, name)
+    yearly = unit.replace("/yr", " a year")
+    amount = f"{number_text(name, figure['mean'], unit)} {yearly}"
     text = {
         EENS: f"About {amount} goes unserved" if figure["mean"] else "At the stated inputs no load went unserved",
         LOST_ENERGY: f"About {amount} is lost to failures"
@@ -174,15 +182,15 @@ def leading_sentence(summary: Summary) -> str:
     if uncertainty is None:
         return f"{text}."
     band = uncertainty["metrics"][name]
-    low, high = ends(name, band["p5"], band["p95"])
-    error = roughness(band)
-    rough = f" With so few lifetimes, the range could be off by {_two_digits(2 * error)} kWh a year." if error else ""
+    low, high = ends(name, band["p5"], band["p95"], unit)
+    error = roughness(band) * scale_of(unit)
+    rough = f" With so few lifetimes, the range could be off by {_two_digits(2 * error)} {yearly}." if error else ""
     if low == high:
-        found = "much the same" if amount.startswith(f"{low} ") else f"about {low} kWh a year"
+        found = "much the same" if amount.startswith(f"{low} ") else f"about {low} {yearly}"
         return f"{text}; given what is known of the inputs, {found}.{rough}"
     because = because_text(uncertainty["drivers"])
-    unit = "" if figure["mean"] else " kWh a year"
-    return f"{text}; given what is known of the inputs, between {low} and {high}{unit}{because}.{rough}"
+    named = "" if figure["mean"] else f" {yearly}"
+    return f"{text}; given what is known of the inputs, between {low} and {high}{named}{because}.{rough}"
 
 
 def choice_sentences(summary: Summary) -> list[str]:
@@ -239,6 +247,10 @@ def about_error(summary: Summary) -> list[str]:
     has_doubts = "uncertainty" in summary or "confidence" in summary
     has_doubts |= "chance_of_meeting_target" in (summary.get("choice") or {})
     return [] if has_doubts or summary["command"] == "sweep" else [SAMPLING_ONLY]
+
+
+def _scale(name: str, unit: str) -> float:
+    return scale_of(unit or ALL_METRICS[name].unit)
 
 
 def _is_near_one(name: str) -> bool:

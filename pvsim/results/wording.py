@@ -21,6 +21,7 @@ from pvsim.results.metrics import (
 )
 from pvsim.year import HOURS_PER_YEAR
 
+_LARGE_PLANT_KWH = 1e7  # delivered in a year
 NEVER_FAILED = "A kind with < or > never failed in these lifetimes, though it can; those figures are 95% bounds."
 CRITICAL = ("critical_eens_kwh_per_year", "critical_lole_h_per_year")
 _OF_GENERATORS = (
@@ -34,7 +35,18 @@ def unit_text(unit: str, currency: str = "") -> str:
 
 
 def scale_of(unit: str) -> float:
-    return 100.0 if unit == "share" else 1.0
+    return {"share": 100.0, "MWh/yr": 1e-3}.get(unit, 1.0)
+
+
+def unit_in(summary: Mapping[str, Any], name: str) -> str:
+    """The unit in which a study shows a metric. All energies of a large plant are in MWh, so that they compare."""
+    metrics, unit = summary.get("metrics") or summary["cases"][0]["metrics"], ALL_METRICS[name].unit
+    return "MWh/yr" if unit == "kWh/yr" and metrics[ENERGY]["mean"] >= _LARGE_PLANT_KWH else unit
+
+
+def label_in(summary: Mapping[str, Any], name: str) -> str:
+    label = ALL_METRICS[name].label
+    return label if summary["has_load"] else label.removesuffix(", with lost load")
 
 
 def figure_text(

@@ -12,7 +12,7 @@ from pvsim.report.labels import INTERVAL_WHISKERS, STAGE_LABELS, figure_of, kind
 from pvsim.results.container import Results
 from pvsim.results.estimates import Estimate, format_estimate
 from pvsim.results.metrics import EENS, ENERGY
-from pvsim.results.wording import figure_text, metric_text, unit_text
+from pvsim.results.wording import figure_text, scale_of, unit_in, unit_text
 from pvsim.scenario.checks import SUN_AND_STORAGE
 from pvsim.scenario.placement import BUILT_IN_KINDS
 from pvsim.scenario.reliability import START_MODE
@@ -90,9 +90,10 @@ def in_a_sentence(results: Results, cause: str) -> str:
 
 def _cascade(steps: Sequence[Step], summary: Mapping[str, Any]) -> Figure:
     """A step with the sign 0 is a total. Each other one adds to the level before it, or takes from it."""
-    rows, level_kwh, bars = draw.Rows(), 0.0, []
+    rows, level_kwh, bars, unit = draw.Rows(), 0.0, [], unit_in(summary, ENERGY)
+    scale = scale_of(unit)
     for label, figure, sign, colour in steps:
-        text, base_kwh = format_estimate(figure.mean, figure.se), 0.0
+        text, base_kwh = format_estimate(scale * figure.mean, scale * figure.se), 0.0
         if not sign:
             level_kwh = figure.mean
         elif is_seen(figure.mean, summary):
@@ -100,11 +101,13 @@ def _cascade(steps: Sequence[Step], summary: Mapping[str, Any]) -> Figure:
             text = ("+" if sign * figure.mean > 0 else "−") + text.removeprefix("-")
         else:
             continue
-        bars.append((rows.add(label, text)[0], figure.mean, f"{label}: {text} kWh/yr", colour, base_kwh))
+        bars.append(
+            (rows.add(label, text)[0], scale * figure.mean, f"{label}: {text} {unit}", colour, scale * base_kwh)
+        )
     heights, lengths, texts, colours, bases = zip(*bars, strict=True)
     trace = draw.bars(heights, lengths, texts, colours, base=bases)
     trace["marker"]["line"] = {"color": colours, "width": 1}  # so that a small loss still shows
-    return rows.figure([trace], draw.axis("kWh/yr", rangemode="tozero"))
+    return rows.figure([trace], draw.axis(unit, rangemode="tozero"))
 
 
 def waterfall(results: Results) -> Chart | None:
@@ -151,7 +154,7 @@ def balance(results: Results) -> Chart | None:
 
 
 def attribution(results: Results, harm: str) -> Chart | None:
-    summary = results.summary
+    summary, unit = results.summary, unit_in(results.summary, harm)
     causes = sorted(ranked(summary, harm), key=lambda pair: pair[0] != SUN_AND_STORAGE)
     if not causes:
         return None
@@ -159,13 +162,13 @@ def attribution(results: Results, harm: str) -> Chart | None:
         Bar(
             cause_label(results, cause),
             Estimate(**each),
-            figure_text(each, ""),
+            figure_text(each, unit, None),
             draw.GREY if cause == SUN_AND_STORAGE else draw.RED,
         )
         for cause, each in causes[: draw.MOST_BARS]
     ]
     caption = (
-        f"The causes sum to {metric_text(harm, summary['metrics'][harm])}. Each lifetime is replayed with the failures "
+        f"The causes sum to {figure_text(summary['metrics'][harm], unit)}. Each lifetime is replayed with the failures "
         "of one more kind switched on each time, in random order, and each kind is charged with what it adds. "
         f"{INTERVAL_WHISKERS}{draw.first_of(len(items), len(causes))}"
     )
@@ -174,7 +177,8 @@ def attribution(results: Results, harm: str) -> Chart | None:
     if (results.scenario or {}).get("policies") and "backup_in_kw" in results.tables["bad_week"]:
         caption += " What a policy does with the reserve or the sets is charged to battery or generator."
     title = "Energy not supplied, by cause" if harm == EENS else "Energy lost to failures, by cause"
-    return Chart("attribution", title, caption, draw.bar_list(items, "kWh/yr"), ["attribution"], is_half=True)
+    figure = draw.bar_list(items, unit, scale_of(unit))
+    return Chart("attribution", title, caption, figure, ["attribution"], is_half=True)
 
 
 def downtime(results: Results) -> Chart | None:

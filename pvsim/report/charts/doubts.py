@@ -21,4 +21,4 @@ def drivers(found: Sequence[Mapping[str, Any]], subject: str, table: str) -> Cha
         f"does together with others.{draw.first_of(len(items), len(found))}"
     )
     figure = draw.bar_list(items, "Share of the variance, %", scale=100, range=[0, 100])
-    return Chart("drivers", "Where the doubt comes from", caption, figure, [table])
+    return Chart("drivers", "Where the uncertainty comes from", caption, figure, [table])

@@ -13,7 +13,7 @@ from pvsim.report.charts.figures import Bar
 from pvsim.report.labels import ERROR_WHISKERS, MONTHS, figure_of, rows_of
 from pvsim.results.container import Results
 from pvsim.results.metrics import ALL_METRICS, EENS, ENERGY, main_metric
-from pvsim.results.wording import exact_text, figure_text, metric_text, short_heading, time_text
+from pvsim.results.wording import exact_text, figure_text, metric_text, short_heading, time_text, unit_in
 
 _FLAT = 0.002  # a spread under this share of the yearly energy is not blown up to fill the chart
 # From pale to dark, so that it reads in grey too.
@@ -119,7 +119,8 @@ def _exceedance(results: Results) -> Chart | None:
     )
     name = "p10_unserved_kwh_per_year" if summary["has_load"] else "p90_energy_kwh_per_year"
     often = "One year in ten exceeds" if summary["has_load"] else "Nine years in ten exceed"
-    caption = f"Over all years of all lifetimes. {often} {metric_text(name, summary['metrics'][name])}."
+    level = figure_text(summary["metrics"][name], unit_in(summary, name))
+    caption = f"Over all years of all lifetimes. {often} {level}."
     return Chart("exceedance", "Exceedance curve", caption, figure, ["exceedance"], is_half=True)
 
 
@@ -136,7 +137,7 @@ def convergence(results: Results) -> Chart | None:
     x_axis = draw.axis("Lifetimes simulated", showgrid=False, **({"dtick": 1} if len(table) < 8 else {}))
     caption = (
         f"{ALL_METRICS[metric].label}, as lifetimes were added. Four times as many would halve the interval. "
-        "It covers sampling alone, not any doubt about the inputs."
+        "It covers sampling alone, not the uncertainty of the inputs."
     )
     figure = draw.figure(traces, x_axis, draw.axis(short_heading(metric, "")))
     return Chart("convergence", "Convergence", caption, figure, ["convergence"], is_half=True)

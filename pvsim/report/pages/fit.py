@@ -84,7 +84,7 @@ def fit_page(results: Results) -> Page:
 
 
 def _doubt(ranges: Record) -> list[Block]:
-    told = "These ranges carry the fit's doubt. Start each path as the scenario does, such as arrays.field.inverter."
+    told = "These ranges are the fit's uncertainty. Start each path as the scenario does, as in arrays.field.inverter."
     return [Text(told), Text(dump_blocks({"uncertain": ranges}).rstrip(), "code")]
 
 

@@ -14,7 +14,7 @@ from pvsim.report.labels import kind_label, listed, metric_tile
 from pvsim.report.pages import contract, trust
 from pvsim.results import plain
 from pvsim.results.container import Results
-from pvsim.results.metrics import ALL_METRICS, EENS, ENERGY, LOST_ENERGY, NET_PRESENT_COST, RESERVE
+from pvsim.results.metrics import EENS, ENERGY, LOST_ENERGY, NET_PRESENT_COST, RESERVE
 from pvsim.results.wording import (
     CRITICAL,
     NEVER_FAILED,
@@ -22,8 +22,9 @@ from pvsim.results.wording import (
     has_upkeep,
     in_a_sentence,
     interval_text,
-    metric_text,
+    label_in,
     telling_metrics,
+    unit_in,
 )
 
 Summary = Mapping[str, Any]
@@ -74,11 +75,11 @@ def run_page(results: Results) -> Page:
 
 
 def _text(summary: Summary, name: str) -> str:
-    return metric_text(name, summary["metrics"][name], summary["currency"])
+    return figure_text(summary["metrics"][name], unit_in(summary, name), summary["currency"])
 
 
 def _amount(summary: Summary, name: str) -> str:
-    return plain.amount_text(name, summary["metrics"][name], summary["currency"])
+    return plain.amount_text(name, summary["metrics"][name], summary["currency"], unit_in(summary, name))
 
 
 def _band(summary: Summary, name: str) -> Summary | None:
@@ -88,7 +89,12 @@ def _band(summary: Summary, name: str) -> Summary | None:
 
 def _tiles(summary: Summary, names: list[str] | tuple[str, ...]) -> Tiles:
     return Tiles(
-        [metric_tile(name, summary["metrics"][name], summary["currency"], _band(summary, name)) for name in names]
+        [
+            metric_tile(
+                name, summary["metrics"][name], summary["currency"], _band(summary, name), unit_in(summary, name)
+            )
+            for name in names
+        ]
     )
 
 
@@ -97,7 +103,7 @@ def _doubts(summary: Summary) -> list[Block | None]:
         return []
     found = summary["uncertainty"]
     chart = doubts.drivers(found["drivers"], in_a_sentence(found["metric"]), "drivers")
-    return [Text(f"{plain.advice(found['drivers'])} {plain.about_ranges(found)}".strip()), chart]
+    return [Text(f"{plain.advice(found['drivers'])} {plain.about_ranges(summary)}".strip()), chart]
 
 
 def _about_supply(summary: Summary) -> list[str]:
@@ -146,17 +152,18 @@ def _about_causes(results: Results, harm: str) -> str:
     largest = [(cause, each) for cause, each in causes.ranked(summary, harm) if each["mean"] > 0][:2]
     if not largest:
         return "No energy is lost to failures."
-    named = [f"{causes.in_a_sentence(results, cause)} ({plain.amount_text(harm, each)})" for cause, each in largest]
+    amounts = {cause: plain.amount_text(harm, each, unit=unit_in(summary, harm)) for cause, each in largest}
+    named = [f"{causes.in_a_sentence(results, cause)} ({amount})" for cause, amount in amounts.items()]
     opening = "The largest causes are" if len(named) > 1 else "The cause is"
     return f"{opening} {listed(named)}."
 
 
 def _metric_table(summary: Summary, names: list[str]) -> Table:
     columns = {
-        "Further figures": [ALL_METRICS[name].label for name in names],
+        "Further figures": [label_in(summary, name) for name in names],
         "Estimate": [_text(summary, name) for name in names],
-        "95% interval": [interval_text(summary["metrics"][name], ALL_METRICS[name].unit) for name in names],
-        plain.RANGE_HEADING: [plain.range_text(name, _band(summary, name)) for name in names],
+        "95% interval": [interval_text(summary["metrics"][name], unit_in(summary, name)) for name in names],
+        plain.RANGE_HEADING: [plain.range_text(name, _band(summary, name), unit_in(summary, name)) for name in names],
     }
     if any(columns[plain.RANGE_HEADING]):  # a phone has no room for both
         del columns["95% interval"]

@@ -14,13 +14,15 @@ from pvsim.results.survival import CARRIED_SHARES
 from pvsim.results.wording import figure_text
 from pvsim.studies.cases import values_text
 
-_LENGTHS_IN_OPENING = 3
+_LENGTHS_IN_OPENING = _VARIANTS_IN_OPENING = 3
 _METHOD = (
     "Each outage starts at a random moment of the plant's life, with the charge, fuel, wear and open faults of that "
     "moment. Failures, repairs and fuel deliveries go on at their usual pace, and no planned work starts. A storm that "
     "cuts the grid and also blocks the roads or hides the sun would be worse."
 )
-_PAIRED = "All cases meet the same outages with the same luck, so a difference is known better than two errors suggest."
+_PAIRED = (
+    "All cases meet the same outages on common random numbers, so a difference is known better than two errors suggest."
+)
 
 
 def survive_page(results: Results) -> Page:
@@ -30,7 +32,7 @@ def survive_page(results: Results) -> Page:
     sections = [
         section(
             "Will it ride out an outage?",
-            lead([_opening(results)]),
+            lead([_opening(results), _better_variants(results)]),
             Tiles([_carried_tile(results, key) for key in CARRIED_SHARES]),
             *trust.warnings(results),
             charts.curve(results),
@@ -63,6 +65,24 @@ def _opening(results: Results) -> str:
         for length_h, figure in sorted(lengths[:_LENGTHS_IN_OPENING], key=lambda pair: pair[0])
     ]
     return f"The chance of serving {words.load_text(summary)} throughout an outage is {listed(chances)}."
+
+
+def _better_variants(results: Results) -> str:
+    """For the longest outage. Only those that clearly beat the base case are named."""
+    summary = results.summary
+    longest_h = max(summary["hours"])
+    place = summary["hours"].index(longest_h)
+    variants = summary["variants"].items()
+    better = {name: case["survival"][place] for name, case in variants if case["differences"][place]["low"] > 0}
+    chances = [
+        f"{name} ({figure_text(better[name], 'share')})"
+        for name in sorted(better, key=lambda name: -better[name]["mean"])
+    ]
+    return (
+        f"For {words.length_text(longest_h)} it is clearly higher with {listed(chances[:_VARIANTS_IN_OPENING])}."
+        if better
+        else ""
+    )
 
 
 def _carried_tile(results: Results, key: str) -> Tile:

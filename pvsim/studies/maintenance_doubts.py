@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
@@ -17,12 +18,15 @@ from pvsim.simulation.model import Plant
 from pvsim.year import DAYS_PER_YEAR
 
 _PRICES = {"labour_cost_per_h", "call_out_cost", "crew_cost_per_h"}
+_OF_CREWS = re.compile(r"maintenance\.(crews|shift|travel_time|response_time|trades)\b")
 _MANY_DAYS = 120  # in a year, closed by the weather. It is illustrative
 _LONG_REPAIR_H = 7 * 24  # longer than the hands-on work on any part that is kept as a spare. It is illustrative
 
 
 def maintenance_notes(conditions: OperatingConditions) -> Iterator[str]:
     maintenance = conditions.plant.maintenance
+    if maintenance.model_fields_set and not _asks_about_crews(conditions):
+        yield from _about_crewless_repairs(conditions)
     for name in maintenance.no_work:
         days = _closed_days(name, conditions)
         whom = {count: [who for who in days if days[who] == count] for count in days.values() if count}
@@ -45,6 +49,8 @@ def maintenance_doubts(conditions: OperatingConditions, plant: Plant) -> Iterato
     yield from _about_shared_ratings(conditions)
     yield from _about_replacements(plant)
     yield from _about_waits(plant)
+    if _asks_about_crews(conditions):
+        yield from _about_crewless_repairs(conditions)
 
 
 def _about_waits(plant: Plant) -> Iterator[str]:
@@ -55,6 +61,26 @@ def _about_waits(plant: Plant) -> Iterator[str]:
                 f"{group.path}: a repair takes {mode.work.mean_h / 24:,.0f} d, and the wait for a spare comes on top. "
                 "If it is from tickets, that wait counts twice: cut it to hands-on time, or remove `spares`."
             )
+
+
+def _asks_about_crews(conditions: OperatingConditions) -> bool:
+    plant = conditions.plant
+    changes = [*plant.variants.values(), *(each.vary for each in (plant.sweep, plant.size) if each)]
+    return any(_OF_CREWS.match(path) for each in changes for path in each)
+
+
+def _about_crewless_repairs(conditions: OperatingConditions) -> Iterator[str]:
+    """A repair that is fitted to tickets holds the delays of the crews that the log's sites had."""
+    crewless = [
+        each.path
+        for each in placements(conditions.plant)
+        if each.kind != "grid" and each.settings.failure and not each.needs_crew(each.settings.repair)
+    ]
+    if crewless:
+        yield (
+            f"The repair of {listed(crewless, 5)} takes no crew, so more crews, longer shifts or less travel do not "
+            "shorten it. To compare those, cut it to hands-on time and remove needs_crew: false."
+        )
 
 
 def _closed_days(name: str, conditions: OperatingConditions) -> dict[str, float]:

@@ -182,18 +182,22 @@ def _about_supply(conditions: OperatingConditions, plant: Plant) -> Iterator[str
 
 def _about_backup(settings: PlantSettings, plant: Plant, peak_kw: float) -> Iterator[str]:
     """The critical load must be carried with no grid and no sun."""
-    critical, battery, inverter = settings.load and settings.load.critical, settings.battery, settings.inverter
+    critical, battery = settings.load and settings.load.critical, settings.battery
     if not critical or (settings.grid and not _grid_goes_off(plant)) or not (battery or settings.generator):
         return
-    battery_kw = battery.strings * battery.units_per_string * (battery.unit_discharge_power_kw or inf) if battery else 0
-    if inverter:
-        battery_kw = min(battery_kw * inverter.efficiency, inverter.count * inverter.power_kw)
-    firm_kw = plant.wiring.sets["rating_kw"].sum() + battery_kw
+    firm_kw = plant.wiring.sets["rating_kw"].sum() + battery_power_kw(settings)
     if firm_kw < critical * peak_kw:
         yield (
             f"The critical load peaks at {critical * peak_kw:,.4g} kW. With no grid and no sun, the plant can give "
             f"only {firm_kw:,.4g} kW."
         )
+
+
+def battery_power_kw(settings: PlantSettings) -> float:
+    """The most that the battery can give the load."""
+    battery, inverter = settings.battery, settings.inverter
+    own_kw = battery.strings * battery.units_per_string * (battery.unit_discharge_power_kw or inf) if battery else 0.0
+    return min(own_kw * inverter.efficiency, inverter.count * inverter.power_kw) if inverter else own_kw
 
 
 def _grid_goes_off(plant: Plant) -> bool:

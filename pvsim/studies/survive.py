@@ -24,7 +24,7 @@ from pvsim.scenario.units import HOURS, Invalid, Unit
 from pvsim.simulation.chance import has_chance
 from pvsim.simulation.outage.probing import LONGEST_OUTAGE_H, OUTAGES_PER_LIFETIME, probe_batch
 from pvsim.studies.cases import changed_case, few_cases
-from pvsim.studies.plausibility import about_islanding, account_notes
+from pvsim.studies.plausibility import about_islanding, account_notes, battery_power_kw
 from pvsim.studies.prepare import prepare
 from pvsim.studies.reader import Reader
 from pvsim.studies.run import input_tables, study_summary
@@ -175,7 +175,7 @@ def _notes(prepared: Prepared) -> Iterator[str]:
     if ratings["critical_share"] < 1 and prepared.plant.tank:
         yield "A running generator serves all the load that it can, so the tank feeds more than the critical share."
     if prepared.scenario.settings.uncertain:
-        yield "Survival is found at the stated values. Its errors leave out the doubt about the inputs."
+        yield "Survival is found at the stated values. Its errors leave out the uncertainty of the inputs."
 
 
 def _warnings(prepared: Prepared) -> Iterator[str]:
@@ -188,6 +188,15 @@ def _warnings(prepared: Prepared) -> Iterator[str]:
             "Only the critical load counts, but the battery feeds the whole load until it is empty. "
             "To drop the rest as the outage starts, set load.shed_below: 100%."
         )
+    ratings = prepared.plant.wiring.ratings[0]
+    peak_kw = ratings["critical_share"] * prepared.plant.wiring.load_kw.max()
+    if settings.battery and battery_power_kw(settings) < peak_kw:
+        yield (
+            f"The load that must be served peaks at {peak_kw:,.4g} kW, which is more than the battery and its inverter "
+            "can give. More capacity alone may add little: raise their power too."
+        )
+    if ratings["generators"] and not prepared.plant.tank:
+        yield "Fuel is taken never to run out, however long the outage. To limit it, give generator.tank."
     if prepared.plant.policies:
         yield (
             "Policies shape the plant up to the start of an outage, but do not act during it. Generators then follow "

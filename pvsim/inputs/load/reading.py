@@ -24,6 +24,8 @@ from pvsim.year import DAYS_PER_YEAR, HOURS_PER_YEAR, WEEKDAYS
 
 _WEEKDAY_OF_1970 = 3
 _QUIET_WEEKEND = 0.85  # its load over that of the quietest other day
+# A change from one year to the next that is worth a warning, and the days that it takes to show it. Both illustrative.
+_LARGE_CHANGE, _FEWEST_DAYS = 0.1, 90
 
 
 def read_load(source: LoadSource, folder: Path, site: Claims | None = None, part_year: bool = False) -> Load:
@@ -56,6 +58,7 @@ def read_load(source: LoadSource, folder: Path, site: Claims | None = None, part
         facts["energy_kwh"] = float(np.nansum(steps_kw)) * timeline.step_s / HOUR_S
     elif timeline.dated:
         days, first_weekday = _dated_days(days, timeline, asked, messages)
+        _tell_of_trend(timeline.daily_means("load"), messages)
     else:
         days, first_weekday = _undated_days(days, asked, messages)
     notes, warnings = messages.about("Load")
@@ -87,6 +90,21 @@ def _sheet(readings: Readings, source: LoadSource) -> Sheet:
     timing = find_timing(table, readings.stamps, source, readings.convention, np.nan_to_num(readings.values) == 0)
     places = table.places if table.places.lines is None else Places(table.file, table.cells.index[readings.rows])
     return Sheet(places, timing, {"load": power_kw(readings, source.unit, timing.step_s)})
+
+
+def _tell_of_trend(daily_kw: pd.Series, messages: Messages) -> None:
+    """A run repeats the file's whole years, so a plant would be sized for a load that the site has outgrown."""
+    last = daily_kw[daily_kw.index > daily_kw.index.max() - DAYS_PER_YEAR]
+    before = daily_kw.reindex(last.index - 52 * 7).set_axis(last.index).dropna()  # the same weekdays
+    if len(before) < _FEWEST_DAYS or not before.sum():
+        return
+    change = last[before.index].sum() / before.sum() - 1
+    if abs(change) >= _LARGE_CHANGE:
+        messages.warnings.append(
+            f"the last {len(before)} days took {abs(change):.0%} {'more' if change > 0 else 'less'} energy than the "
+            "same days a year before. A run repeats the file's whole years: see that load.scale and load.growth "
+            "allow for this"
+        )
 
 
 def _new_years_weekday(timeline: Timeline) -> int:

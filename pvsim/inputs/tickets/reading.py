@@ -23,7 +23,7 @@ from pvsim.inputs.tickets.failure_log import (
 from pvsim.inputs.tickets.outages import read_outages
 from pvsim.inputs.tickets.powers import columns_in_watts
 from pvsim.inputs.tickets.sites import day_h, read_sites, units_by_site
-from pvsim.inputs.tickets.work_types import is_failure, is_renewal
+from pvsim.inputs.tickets.work_types import is_failure, is_renewal, tell_of_partial_losses
 from pvsim.inputs.timing.dates import HOUR_S, time_text
 from pvsim.scenario.log_source import LogSource
 from pvsim.scenario.reliability import MAIN_MODE
@@ -111,6 +111,7 @@ def _read_tickets(table: Table, source: LogSource) -> FailureLog:
         )
     roles = np.select([fails, renews & named], ["failure", "renewal"], "other")
     jobs, findings = _screen(table, chosen.assign(role=roles), sites["from_h"], until_h, "end" in hours)
+    tell_of_partial_losses(table, columns, jobs.index[jobs["role"] == "failure"])
     if source.start is None:
         _check_start(table, chosen["start_h"], sites["from_h"].min(), until_h)
 

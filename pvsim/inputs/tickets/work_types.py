@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from pvsim.errors import suggest
-from pvsim.inputs.messages import listed
-from pvsim.inputs.tables.cells import name_key
+from pvsim.inputs.messages import listed, option
+from pvsim.inputs.tables.cells import name_key, words
 from pvsim.inputs.tables.table import Table
+from pvsim.inputs.tickets.columns import read_labels
 from pvsim.scenario.log_source import LogSource
 
 _NOT_PLANNED = re.compile(r"\b(un|non|not) ?(planned|scheduled|routine|prevent\w*)\b")
@@ -24,6 +25,24 @@ _FAILURE = re.compile(
 _WEAK_FAILURE = re.compile(r"\b(outages?|incidents?|alarms?)\b")  # a planned outage is planned
 _RENEWAL = re.compile(r"\b(replac\w*|remplac\w*|swap\w*|exchang\w*|renew\w*|overhaul\w*|repower\w*|change ?outs?)\b")
 _CONSUMABLE = re.compile(r"\b(filters?|oil|coolant|fans?|belts?)\b")  # replacing one leaves the unit as old as it was
+_GRADING_WORDS = {"impact", "severity", "effect", "consequence"}  # in the heading of a column
+_NO_STOP = re.compile(r"\b(under ?perform\w*|derat\w*|partial\w*|reduced|comms?|communications?|no (impact|loss))\b")
+
+
+def tell_of_partial_losses(table: Table, columns: Mapping[str, list[int]], lines: pd.Index) -> None:
+    """A fitted failure stops its unit, which overstates the loss where the log itself says that the unit ran on."""
+    of_type = columns.get("type", [])
+    grading = [column for column, heading in enumerate(table.headings) if _GRADING_WORDS & set(words(heading))]
+    for column in dict.fromkeys([*grading, *of_type]):
+        counts = read_labels(table, {"grade": [column]}, "grade")[lines].value_counts()
+        if partial := [name for name in counts.index if _NO_STOP.search(re.sub(r"[\W_]+", " ", name))]:
+            choice = "" if column in of_type else f"{option('columns.type', str(column + 1))} and "
+            table.messages.warnings.append(
+                f"each failure is taken to stop its unit, but {table.label(column)} marks {counts[partial].sum():,} "
+                f"of {len(lines):,} as {listed(partial)}, so the energy lost will be too high. Keep the stops alone "
+                f"with {choice}--failure-types, or fit the others apart, as a mode with a `derate`"
+            )
+            return
 
 
 def is_failure(table: Table, source: LogSource, types: pd.Series) -> pd.Series:

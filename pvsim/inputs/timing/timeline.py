@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pvsim.errors import InputError
@@ -81,6 +82,10 @@ class Timeline:
 
     def values(self, name: str) -> Floats:
         return np.where(self.rows >= 0, self._column(name)[self.rows], np.nan)
+
+    def daily_means(self, name: str) -> pd.Series:
+        """By the day's number, of all rows: also those that are left out of the whole years."""
+        return pd.Series(self._column(name)).groupby(self.local_s // DAY_S).mean().dropna()
 
     def hourly(self, values: Floats) -> Floats:
         return values.reshape(-1, HOUR_S // self.step_s).mean(axis=1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
@@ -72,6 +73,7 @@ class Runner:
         self._checkpoints, self._progress = checkpoints, Progress(follower, estimates)
         self._workers = Workers(workers, scheduler, self._progress.tell)
         self._pace = Pace(lambda: self._progress.total - self._progress.done)
+        self._opened_as = Counter[str]()
 
     def __enter__(self) -> Runner:
         return self
@@ -197,7 +199,7 @@ class Runner:
             series.samples = Samples()
             if self._checkpoints:
                 deciding = {"case": series.case, "first": series.first, "forced": prepared.design.stages}
-                series.file = Checkpoints.name_for(deciding | identity(prepared))
+                series.file = self._own_file(deciding | identity(prepared))
                 series.samples = self._checkpoints.load(series.file)
             series.saved = series.samples.count
         if series.samples.count > count and not series.in_rounds:
@@ -205,6 +207,12 @@ class Runner:
             raise input_error(message, "ask for at least as many, or choose a new folder", key="replications")
         self._count(series, min(series.samples.count, count))
         return series.samples
+
+    def _own_file(self, deciding: Mapping[str, Any]) -> str:
+        """Cases that differ only inside the user's functions may look alike. Those are told apart by their turn."""
+        name = Checkpoints.name_for(deciding)
+        self._opened_as[name] += 1
+        return name if (turn := self._opened_as[name]) == 1 else Checkpoints.name_for({**deciding, "turn": turn})
 
     def _count(self, series: Series, lifetimes: int) -> None:
         self._progress.done += max(lifetimes - series.counted, 0)

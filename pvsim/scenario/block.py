@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -59,7 +60,18 @@ def storable(value: Any) -> Any:
         return storable(value.tolist())
     if callable(value):
         return f"{getattr(value, '__module__', '')}:{getattr(value, '__qualname__', type(value).__name__)}"
-    return f"<{type(value).__name__}>" if hasattr(value, "iloc") else str(value)
+    return _table_name(value) if hasattr(value, "iloc") else str(value)
+
+
+def _table_name(table: Any) -> str:
+    """With a digest, so that cases with different tables differ in name, and a resumed study notices a change."""
+    from pandas.util import hash_pandas_object
+
+    try:
+        content = hash_pandas_object(table).to_numpy().tobytes()
+    except TypeError:  # it has cells such as lists
+        content = table.to_csv().encode()
+    return f"<{type(table).__name__} {hashlib.sha256(content).hexdigest()[:8]}>"
 
 
 Anything = Annotated[Any, PlainSerializer(storable)]

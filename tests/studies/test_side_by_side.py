@@ -4,8 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
-from plants import array, plant
+from plants import array, fixed, plant
 
 import pvsim
 from pvsim.execution.checkpoints import Checkpoints
@@ -17,6 +18,7 @@ from pvsim.studies import experiment as experiments
 from pvsim.studies.cases import changed_case, grid_cases
 from pvsim.studies.experiment import Experiment
 from pvsim.studies.prepare import prepare
+from pvsim.studies.sweep import sweep
 
 EENS = "eens_kwh_per_year"
 PART = {"failure": {"rate": "3/yr"}, "repair": {"mean": "2 d"}}
@@ -181,3 +183,27 @@ def test_a_fault_that_shows_in_a_lifetime_names_its_case_and_file(workers, tmp_p
             plant(policies=[{"function": f"{file}:wait"}], variants=variants), replications=2, workers=workers
         )
     assert [(problem.file, problem.line) for problem in raised.value.problems] == [(str(file), 3)]
+
+
+def paced(table, pace):
+    return np.full(len(table), float(pace.sum()))
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "names"),
+    [
+        ("options.pace", [pd.Series([1]), pd.Series([2])], 2),
+        ("function", [lambda table, pace, by=by: by * paced(table, pace) for by in (1, 2)], 1),
+    ],
+)
+def test_saved_cases_that_differ_only_in_a_table_or_a_function_keep_their_own_lifetimes(key, values, names, tmp_path):
+    """A life of 5,000 h runs out once in a year, and three times at twice the pace."""
+    stress = {"function": paced, "options": {"pace": pd.Series([1])}}
+    module = {"failure": fixed("5000 h", stress=stress), "repair": fixed("100 h")}
+    vary = {f"arrays.0.module.failure.stress.{key}": values}
+    scenario = pvsim.load_scenario(plant(array(module=module), replications=2, sweep={"vary": vary}))
+    for resume in (False, True):
+        with writing_to(tmp_path, resume), Runner(checkpoints=Checkpoints(tmp_path, resume)) as runner:
+            cases = sweep(scenario, runner).summary["cases"]
+        assert [case["metrics"]["energy_kwh_per_year"]["mean"] for case in cases] == pytest.approx([8660, 8460])
+        assert len({case["name"] for case in cases}) == names

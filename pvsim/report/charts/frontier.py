@@ -72,9 +72,9 @@ def _cost(case: Summary) -> float:
     return float(case["metrics"][NET_PRESENT_COST]["mean"])
 
 
-def _apart(places: Floats) -> list[int]:
-    """The first places that lie far enough from each other for their labels not to collide."""
-    room = np.ptp(places, axis=0) * _LABEL_SHARES
+def _apart(places: Floats, spans: Sequence[float]) -> list[int]:
+    """The first places that lie far enough from each other, on axes so long, for their labels not to collide."""
+    room = np.multiply(spans, _LABEL_SHARES)
     kept: list[int] = []
     for at, place in enumerate(places):
         if len(kept) < _MOST_LABELS and (np.abs(places[kept] - place) > room).any(axis=1).all():
@@ -141,6 +141,13 @@ def _frontier(summary: Summary, cases: Sequence[Summary], chosen: Sequence[Summa
         ring = {"symbol": "circle-open", "size": 20, "color": draw.RED, "line": {"width": 2}}
         traces.append(points("Chosen", chosen, True, mode="markers", marker=ring))
 
+    cost_axis = draw.axis(short_heading(NET_PRESENT_COST, currency), zeroline=False)
+    if len(shown) < len(cases) and (room := 0.15 * (_cost(shown[-1]) - _cost(shown[0]))):
+        cost_axis["range"] = [_cost(shown[0]) - 2 * room, _cost(shown[-1]) + room / 2]
+    axis, reached = scale.axis(short_heading(metric, currency)), [*map(scale.placed, estimates_of(shown, metric))]
+    heights = [scale.height(summary["target"]), *(end for each in reached for end in (each.low, each.high))]
+    spans = [float(np.ptp(cost_axis.get("range", [*map(_cost, cases)]))), float(np.ptp(axis.get("range", heights)))]
+
     named = [*chosen, *(case for case in shown if case["on_frontier"])] or shown
     places = np.array([[_cost(case), scale.height(case["metrics"][metric]["mean"])] for case in named])
     texts, meaning = _label_texts(named, summary["paths"])
@@ -149,15 +156,12 @@ def _frontier(summary: Summary, cases: Sequence[Summary], chosen: Sequence[Summa
     look = {"showarrow": False, "xanchor": "right", "yanchor": side, "xshift": -6, "yshift": shift}
     labels = [
         {"text": draw.literal(texts[at]), "x": places[at, 0], "y": places[at, 1], "font": {"size": 11}, **look}
-        for at in _apart(places)
+        for at in _apart(places, spans)
     ]
-    cost_axis = draw.axis(short_heading(NET_PRESENT_COST, currency), zeroline=False)
-    if len(shown) < len(cases) and (room := 0.15 * (_cost(shown[-1]) - _cost(shown[0]))):
-        cost_axis["range"] = [_cost(shown[0]) - 2 * room, _cost(shown[-1]) + room / 2]
     figure = draw.figure(
         traces,
         cost_axis,
-        scale.axis(short_heading(metric, currency)),
+        axis,
         plot_px=360,
         shapes=[draw.rule(scale.height(summary["target"]), "Target")],
         annotations=labels,

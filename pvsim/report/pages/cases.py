@@ -20,6 +20,7 @@ from pvsim.studies.cases import value_text, values_text
 Summary = Mapping[str, Any]
 
 _PAIRED = "All cases run on common random numbers, so a difference is known better than their two errors suggest."
+_MOST_IN_ORDER_GIVEN = 40  # of the designs of a grid
 _SIZES = {"pv_kw": "PV, kW", "battery_kwh": "Battery, kWh", "generator_kw": "Generator, kW"}
 _AS_STATED = "The chart shows the cases at the stated inputs, so one within the target may still lack the confidence."
 
@@ -110,7 +111,7 @@ def size_page(results: Results) -> Page:
     )
     marks = plain.target_marks(summary, "meets", "")
     order = ""
-    if summary.get("search", {}).get("method") == "search":
+    if summary.get("search", {}).get("method") == "search" or len(cases) > _MOST_IN_ORDER_GIVEN:
         # A long table is cut short, so the designs that matter come first.
         marked = sorted(zip(cases, marks, strict=True), key=lambda each: _by_interest(*each))
         cases, marks = [case for case, _ in marked], [mark for _, mark in marked]
@@ -177,6 +178,7 @@ def _case_table(
     paths = summary["paths"] if marks else []
     # Only a sizing has these, and not one that was saved by version 0.1.0.
     sizes = [key for key in _SIZES if len({case.get("design", {}).get(key) for case in summary["cases"]}) > 1]
+    names = names[:4] if sizes else names  # to leave them room
     has_counts = len({case.get("replications") for case in cases}) > 1
     rows = [
         (

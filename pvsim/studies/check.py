@@ -29,7 +29,7 @@ def _check_plant(scenario: Scenario) -> Results:
     cases = comparison_cases(scenario, []) if settings.variants else [Case(BASE_CASE, scenario)]
     if settings.sweep:
         cases += sweep_cases(scenario, settings.sweep)
-    designs = None
+    designs, about = None, list(cases)
     if settings.size:
         # The search is slow to import.
         from pvsim.studies.size.designs import Designs
@@ -40,9 +40,12 @@ def _check_plant(scenario: Scenario) -> Results:
     experiment = Experiment("check", scenario, cases, Runner())
     if designs and designs.space.is_searched:
         designs.opening(experiment)
+    # Some designs of a sizing are meant to be too small, so the largest speaks for them.
+    if designs and designs.admit(experiment, designs.space.largest()):
+        about.append(designs.case(designs.space.largest()))
     for case in cases[1 : 1 + len(settings.variants)]:
         experiment.with_doubts(case)
-    base, warnings = experiment.base, experiment.warnings()
+    base, warnings = experiment.base, experiment.warnings(about)
     plant = base.ratings() | {"demand_kwh_per_year": float(base.plant.wiring.load_kw.mean() * HOURS_PER_YEAR)}
     components = {
         group.path: {"count": group.count, "jobs_per_year": group.expected_jobs / settings.years}

@@ -64,7 +64,8 @@ class Experiment:
         self.base, self._cases = prepare(base, self._reader), cases
         self.doubted = doubted(self.base, self._reader)
         self.has_doubts = False  # in any case
-        self._warnings: dict[str, list[str]] = {}
+        self._warnings: dict[str, list[Case]] = {}
+        self._misreadings: set[str] = set()  # the warnings that a case may not be what was meant
         self._hashes = dict(self.base.input_hashes)
         self.replications: int | None = None
         self._known: dict[Case, _Known] = {}
@@ -135,26 +136,23 @@ class Experiment:
         except InputError as error:
             raise InputError(*(_in_case(problem, case) for problem in error.problems)) from None
 
-    def warnings(self, about: Case | None = None) -> list[str]:
-        """Those that need no lifetime: of all cases, or only those that hold for one."""
-        of_cases = [
-            warning if about or len(names) == len(self._known) else f"In {few_cases(names)}: {warning}"
-            for warning, names in self._warnings.items()
-            if about is None or about.name in names
-        ]
-        return [*of_cases, *self.doubted.doubts.warnings]
+    def warnings(self, about: Sequence[Case] = ()) -> list[str]:
+        """Those that need no lifetime: of these cases, or else of all. Any case's possible misreading is told."""
+        cases, told = set(about or self._known), []
+        for warning, warned in self._warnings.items():
+            if names := [case.name for case in warned if case in cases or warning in self._misreadings]:
+                told.append(warning if cases <= set(warned) else f"In {few_cases(names)}: {warning}")
+        return [*told, *self.doubted.doubts.warnings]
 
     def results(
-        self, findings: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], about: Case | None = None
+        self, findings: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], about: Sequence[Case] = ()
     ) -> Results:
-        replications = self.replications or 0
+        replications, cases = self.replications or 0, set(about or self._known)
         summary = study_summary(self._command, self.base, replications)
         summary["warnings"] = self.warnings(about)
         # A case that was dropped after a few lifetimes has drawn nearly everything too seldom.
         in_full = (
-            risks
-            for (case, _), (count, risks) in self._seldom_drawn.items()
-            if count >= replications and about in (None, case)
+            risks for (case, _), (count, risks) in self._seldom_drawn.items() if count >= replications and case in cases
         )
         rare_failures.tell(summary, self.design, list(itertools.chain(*in_full)))
         summary |= {"input_hashes": self._hashes, **findings}
@@ -176,9 +174,10 @@ class Experiment:
             return {unlike: unlike}
         self.has_doubts |= bool(prepared.scenario.settings.uncertain)
         self._hashes |= prepared.input_hashes
-        unfollowed = unfollowed_changes(self.base.scenario.settings, prepared.scenario.settings)
+        unfollowed = list(unfollowed_changes(self.base.scenario.settings, prepared.scenario.settings))
+        self._misreadings |= {*prepared.scenario.document.warnings, *unfollowed}
         for warning in (*prepared.warnings, *unfollowed):
-            self._warnings.setdefault(warning, []).append(case.name)
+            self._warnings.setdefault(warning, []).append(case)
         known = self._known[case] = _Known()
         # Cases come round in order, so keeping the first serves better than keeping the latest.
         if (size_bytes := prepared.bytes_beyond(self.base)) <= self._room_bytes:

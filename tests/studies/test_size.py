@@ -190,7 +190,7 @@ def test_tables_given_in_python_are_each_a_design():
 
 def test_quantities_in_several_units_have_an_order():
     (axis,) = Space({"every": ["1 yr", "2 wk", 0, "6 mo", "12 mo"]}).axes
-    assert axis.numbers.tolist() == [8760, 336, 0, 4380]
+    assert axis.numbers.tolist() == [8760, 336, 0, 4380, 8760]
     assert [axis.is_open_end(at) for at in range(4)] == [True, False, False, False]
     assert Space({"size": ["1 kW", "2 kWh"]}).axes[0].numbers is None
 
@@ -249,11 +249,39 @@ def test_cheaper_designs_that_missed_when_checked_are_told_and_marked(monkeypatc
     assert "would save about 400:" in summary["text"]
 
 
-def test_rare_overlaps_are_forced_in_a_race():
+@pytest.mark.parametrize("is_searched", [False, True])
+def test_rare_overlaps_are_forced_in_a_race(is_searched, request):
     """Each inverter is down 30 days in ten years. Two lose 0.58 kWh a year, which 16 plain years would not show."""
     inverter = {"power": "2 kW", "efficiency": "100%", "failure": {"rate": "0.1/yr"}, "repair": "30 d"}
     scenario = night_load(inverter=inverter | {"capital_cost": 300}, replications=16)
     vary = {PV: [20], BATTERY: [23, 24, 25, 26], "inverter.count": [1, 2, 3]}
+    if is_searched:
+        request.getfixturevalue("small_search")
     choice = size(scenario, vary, max_eens="0.1 kWh/yr").summary["choice"]
     assert list(choice["values"].values()) == [20, 24, 3]
     assert_agrees(choice["metrics"]["eens_kwh_per_year"], 8760 * (30 / 3680) ** 3, widest=0.3)
+
+
+def test_designs_that_are_too_small_are_not_warned_of():
+    scenario = night_load(size={"vary": {PV: [20, 5], BATTERY: [24, 24]}, "max_eens": "1 kWh/yr"})
+    scenario["arrays"][0]["strings"] = 20
+    results = size(scenario, None)
+    assert len(results.tables["cases"]) == 4  # a value that is listed twice has its rows, as in a sweep
+    for summary in (results.summary, check(open_document(scenario)).summary):
+        assert not any("less than the demand" in each for each in summary["warnings"])
+    too_small = size(scenario, {PV: [4, 5], "battery.unit_capacity": ["12 kWh", "2.000 kWh"]}).summary["warnings"]
+    assert sum("less than the demand" in each for each in too_small) == 1
+    assert any("thousands" in each for each in too_small)
+
+
+def test_a_confidence_that_the_choice_leaves_nothing_to_is_warned_of():
+    scenario = night_load(uncertain={"load.constant": {"min": "0.8 kW", "max": "1.2 kW"}})
+    summary = size(scenario, {"load.constant": ["0.01 kW"]}, max_eens="1 kWh/yr", confidence="90%").summary
+    assert any("confidence adds no margin" in each for each in summary["warnings"])
+
+
+def test_the_labels_of_a_frontier_keep_apart_on_the_scale_of_the_whole_chart():
+    """The dearest designs and the target set the scales, on which the frontier is one dot."""
+    results = size(night_load(), {PV: [30, 3000], BATTERY: [20, 21, 22, 23]}, max_eens="10000 kWh/yr")
+    assert results.tables["cases"]["on_frontier"].sum() >= 4
+    assert len(pvsim.charts(results)["frontier"].layout.annotations) == 1

@@ -32,7 +32,7 @@ class Designs:
         if point not in self._cases:
             values = self.space.values(point)
             name = values_text(values)
-            # Two tables or functions given in Python may have the same text.
+            # A value may be listed twice, and two tables or functions given in Python may have the same text.
             self._namesakes[name] += 1
             name += f" ({self._namesakes[name]})" * (self._namesakes[name] > 1)
             self._cases[point] = changed_case(name, self._base, values, "size.vary")

@@ -71,9 +71,9 @@ def results_of(outcome: Outcome, experiment: Experiment) -> Results:
     tables = {"cases": _table(judged, paths, flags)}
     if checks:
         tables["confirmations"] = _table(checks, paths, [{"verdict": said} for said in verdicts])
-    # A search passes through many designs that nobody would build, and their warnings would hide those that matter.
-    about = (choice or most_reliable).tried.case if space.is_searched else None
-    results = experiment.results(findings, tables, about)
+    # Many designs are tried that nobody would build, and their warnings would hide those that matter.
+    about = [leader, *(each for each in judged if each.margin >= 0 and not space.is_searched)]
+    results = experiment.results(findings, tables, [each.tried.case for each in about])
     if choice and experiment.has_doubts:
         results.summary["notes"] += uncertainty.notes([experiment.with_doubts(choice.tried.case)])
     results.summary["warnings"] += _warnings(outcome, experiment)
@@ -84,7 +84,9 @@ def _warnings(outcome: Outcome, experiment: Experiment) -> list[str]:
     designs, chosen, warnings = outcome.designs, outcome.chosen, []
     if chosen is not None:
         choice = outcome.checks[chosen]
-        if confidence := choice.target.confidence:
+        if choice.target.confidence and choice.chance is None:
+            warnings.append("The choice sets every uncertain input itself, so the confidence adds no margin.")
+        elif confidence := choice.target.confidence:
             draws, _ = plan(len(experiment.with_doubts(choice.tried.case).columns), choice.lifetimes)
             if draws * (1 - confidence) < 0.999:
                 warnings.append(
@@ -223,7 +225,7 @@ def _choice_text(chosen: Point, outcome: Outcome, currency: str) -> str:
         if target.confidence:
             told.append(f"It is no worse than {metric_text(target.metric, choice.figure)}{_surely(choice)}.")
         elif choice.chance < _SURE_ENOUGH:
-            told.append("To be surer, add --confidence 90%.")
+            told.append("To be surer, ask for a confidence, such as 90%.")
     if target.verdict(choice.figure) == "borderline":
         # With more lifetimes, a search would only end closer to the target.
         remedy = "ask for a stricter one" if is_searched else "raise replications"

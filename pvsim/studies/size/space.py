@@ -41,7 +41,7 @@ class Axis:
     def is_open_end(self, at: int) -> bool:
         """Whether this is the least or the greatest of several numbers, and others could lie beyond it."""
         near = _NEAR_AN_END * self.is_continuous
-        if self.numbers is None or len(self.numbers) < 3 or near < self.shares[at] < 1 - near:
+        if self.numbers is None or len(set(self.numbers)) < 3 or near < self.shares[at] < 1 - near:
             return False
         end = int(self.numbers.argmax() if self.shares[at] > 0.5 else self.numbers.argmin())
         return bool(self.numbers[end] != 0) and self.values[end] not in (1, "100%")
@@ -68,6 +68,10 @@ class Space:
     def corners(self) -> list[Point]:
         """The least of everything, and the most."""
         return [tuple(0 for _ in self.shape), tuple(size - 1 for size in self.shape)]
+
+    def largest(self) -> Point:
+        """The most of everything, in whatever order it was listed."""
+        return tuple(int(axis.shares.argmax()) for axis in self.axes)
 
     def spread(self, count: int, generator: np.random.Generator) -> list[Point]:
         """A Latin hypercube, so that a list of up to `count` values has each of them tried."""
@@ -107,11 +111,8 @@ def as_points(rows: Points | Iterable[Point]) -> list[Point]:
 
 def _axis(path: str, choices: Sequence[Any] | Span) -> Axis:
     listed = choices.values() if isinstance(choices, Span) else list(choices)
-    if (numbers := _numbers([value_text(value) for value in listed])) is None:
-        return Axis(path, listed, None)
-    # Only numbers are told apart by their text: all tables given in Python have the same.
-    by_number = dict(zip(numbers, listed, strict=True))
-    return Axis(path, list(by_number.values()), np.array(list(by_number)), isinstance(choices, Span))
+    numbers = _numbers([value_text(value) for value in listed])
+    return Axis(path, listed, None if numbers is None else np.array(numbers), isinstance(choices, Span))
 
 
 def _numbers(texts: Sequence[str]) -> list[float] | None:

@@ -31,7 +31,7 @@ _LABELS = {
     "temp_air": "Air temperature",
     "poa_global": "Plane irradiance",
     "replications": "Lifetimes",
-    "uncertain": "Doubt about inputs",
+    "uncertain": "Uncertainty",
     "parts": "Other parts",
     "modes": "Other failure modes",
     "preventive": "Planned work",
@@ -40,8 +40,14 @@ _LABELS = {
 }
 # Where one block needs other words or another example than its key and its quantity give.
 _IN_BLOCK = {
-    ("Grid", "failure"): {"label": "Cuts: how often"},
-    ("Grid", "repair"): {"label": "Cuts: how long"},
+    ("Grid", "failure"): {
+        "label": "Cuts: how often",
+        "help": "The time from the end of one cut to the start of the next: a `rate`, an `mttf` or a distribution.",
+    },
+    ("Grid", "repair"): {
+        "label": "Cuts: how long",
+        "help": "The time until the supply is back: a mean and its distribution, or a bare duration for a fixed time.",
+    },
     ("Grid", "schedule"): {"label": "Scheduled cuts"},
     ("Grid", "record"): {"label": "Record of cuts"},
     ("LoadSettings", "step"): {"example": "15 min"},

@@ -35,6 +35,7 @@ export const isChecked = () =>
 
 export function inTurn(work) {
   state.pending += 1;
+  redraw(); // so that what is shown is marked as not yet checked
   const done = queue.then(work).finally(() => {
     state.pending -= 1;
     redraw();

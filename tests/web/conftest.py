@@ -8,8 +8,10 @@ from types import SimpleNamespace
 import pytest
 import requests
 
+from pvsim.web import app
 from pvsim.web.server import Server
 from pvsim.workbench import runs
+from pvsim.workbench.bench import Bench
 from pvsim.workbench.job import Job
 
 PLANT = """\
@@ -27,6 +29,7 @@ battery:
   unit_capacity: 10 kWh
 inverter: {power: 3 kW, failure: {rate: 2/yr}, repair: {mean: 3 d}}
 """
+FIRST_SCRIPT = b'<script type="application/json" id="figures">'  # of a report; they follow all its text
 # With no graphics card, its motion costs as much as the study that it waits for.
 STILL_PROGRESS_BAR = """{
   const sheet = new CSSStyleSheet();
@@ -148,7 +151,20 @@ def window(browser):
 
 
 @pytest.fixture
-def open_page(window, client):
+def charts(monkeypatch):
+    """Charts cost the browser seconds, so the page and its reports have them only while `are_drawn` is set."""
+    charts, plotly, report = SimpleNamespace(are_drawn=False), app._plotly_js, Bench.report
+
+    def shown(bench, name):
+        return report(bench, name) if charts.are_drawn else report(bench, name).partition(FIRST_SCRIPT)[0]
+
+    monkeypatch.setattr(app, "_plotly_js", lambda: plotly() if charts.are_drawn else "var Plotly = { react() {} };")
+    monkeypatch.setattr(Bench, "report", shown)
+    return charts
+
+
+@pytest.fixture
+def open_page(window, client, charts):
     """Opens the page, and afterwards checks that it asked nothing of another address and met no error."""
     asked, errors = [], []
     listeners = {
@@ -159,9 +175,9 @@ def open_page(window, client):
     for event, listener in listeners.items():
         window.on(event, listener)
 
-    def opened(plant):
+    def opened(plant=None, place=""):
         page = window.pages[0] if window.pages else window.new_page()
-        page.goto(client.server.address)
+        page.goto(client.server.address + place)
         if plant:
             page.get_by_role("link", name=plant).click()
         return page

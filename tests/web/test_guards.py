@@ -93,6 +93,21 @@ def test_the_address_given_to_the_browser_works_once(client):
     assert raw(client, launch).status == 403
 
 
+def test_a_report_is_sandboxed_even_in_a_tab_of_its_own(client, outside):
+    reports, runs = client.get("about")["reports"], client.folder / "pvsim-runs"
+    (runs / "001-run" / "results").mkdir(parents=True)
+    (runs / "001-run" / "results" / "report.html").write_text("mine")
+    report = raw(client, reports + "001-run")
+    sandbox, fetching = report.getheader("Content-Security-Policy").split("; ")[:2]
+    assert (report.text, sandbox, fetching) == ("mine", "sandbox allow-scripts allow-modals", "default-src 'none'")
+    assert prefix(client) not in reports
+
+    (runs / "002-run").mkdir()
+    (runs / "002-run" / "results").symlink_to(outside)
+    (outside / "report.html").write_text(SECRET)
+    assert OUTSIDE in raw(client, reports + "002-run").text
+
+
 def test_a_foreign_host_or_origin_is_refused(client):
     path, port = prefix(client) + "api/plants", client.server.port
     for host in (f"pvsim.invalid:{port}", f"127.0.0.1.invalid:{port}", "127.0.0.1", f"127.0.0.1:{port + 1}"):

@@ -78,8 +78,9 @@ def meter_file(path):
 
 
 def test_from_files_to_a_saved_plant_with_the_figures_of_the_command_line(
-    open_page, client, folder, tmp_path, cli, studies_in_threads
+    open_page, client, folder, tmp_path, cli, studies_in_threads, charts
 ):
+    charts.are_drawn = True
     starter = bundled("scenarios")["starter"].read_text(encoding="utf-8")
     without_ranges(client, "bundled:starter")
     page = open_page("Clinic mini-grid")
@@ -121,7 +122,9 @@ def test_from_files_to_a_saved_plant_with_the_figures_of_the_command_line(
     enter(page, "Lifetimes", "6")
     report, _ = study(page, "Run")
     tile = report.locator("[data-figure=eens_kwh_per_year] .value b").inner_text()
+    expect(report.locator(".main-svg").first).to_be_attached()
 
+    charts.are_drawn = False
     studies_in_threads()
     visit(page, "Ask", "Compare")
     press(page, "Remove variant spare-inverter")
@@ -197,6 +200,8 @@ def test_size_and_survive_need_no_yaml_and_users_text_stays_text(open_page, fold
     enter(page, "Lengths of outage", "2, 1 d")
     _, command = study(page, "Survive")
     assert command[-2:] == ["--hours", "2,24"] and summary_of(folder, "002-survive")["hours"] == [2, 24]
+    repeated = cli(command[0], folder / command[1], *command[2:], "--json", "--workers", 1).json
+    assert repeated["survival"] == summary_of(folder, "002-survive")["survival"]
     assert MARKUP in page.inner_text(".side")
     assert page.locator("img").count() == 0 and page.evaluate("window.ran") is None
 
@@ -264,7 +269,7 @@ def test_each_field_gives_back_what_the_file_holds(open_page, client, folder):
     text = (HERE / "every_kind.yaml").read_text(encoding="utf-8")
     (folder / "plant.yaml").write_text(text)
     assert client.get("open", plant="own:plant.yaml")["faults"] == []
-    page = open_page(None)
+    page = open_page()
     page.get_by_role("link", name="Every kind").wait_for()
     entered = {("format",): 1}
     for edit in page.evaluate((HERE / "enter_all_again.js").read_text(encoding="utf-8"), "own:plant.yaml"):

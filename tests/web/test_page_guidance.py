@@ -8,20 +8,12 @@ expect = pytest.importorskip("playwright.sync_api", reason="playwright is not in
 
 
 @pytest.fixture
-def opened(browser, client):
-    context, errors = browser.new_context(viewport={"width": 1280, "height": 720}), []
-    context.set_default_timeout(60_000)
-    expect.set_options(timeout=60_000)
-    context.on("weberror", lambda error: errors.append(str(error.error)))
-
+def opened(open_page, client):
     def at(plant, view, part=""):
-        page = context.new_page()
-        page.goto(f"{client.server.address}#view={view}&plant={plant}&at={part}")
+        page = open_page(place=f"#view={view}&plant={plant}&at={part}")
         return page, lambda: yaml.safe_load(client.get("open", plant=plant)["text"])
 
-    yield at
-    context.close()
-    assert errors == []
+    return at
 
 
 def enter(page, label, text):

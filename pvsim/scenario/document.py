@@ -6,6 +6,7 @@ import io
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -120,7 +121,7 @@ def open_document(source: Source) -> Document:
 
 def document_of_text(text: str, file: str, folder: Path) -> Document:
     """A scenario that is being edited, and is in no file yet."""
-    document = _read(text, file, "")
+    document = _read_again(text, file, "")
     if not isinstance(document.content, dict):
         raise input_error("holds no keys", "start from a bundled plant", file=file, line=1)
     return replace(document, folder=folder)
@@ -128,7 +129,7 @@ def document_of_text(text: str, file: str, folder: Path) -> Document:
 
 def parse_yaml(text: str, file: str, key: str = "") -> Any:
     """A value that the user typed for the dotted `key`."""
-    document = _read(text, file, key.rpartition(".")[2])
+    document = _read_again(text, file, key.rpartition(".")[2])
     if document.problems:
         raise InputError(*document.problems)
     return document.content
@@ -191,6 +192,15 @@ def _read(text: str, file: str, key: str, is_own: bool = False) -> Document:
                 record(Slip(odd_lines[0] - 1, message, "Replace it for other YAML readers", is_warning=True))
             told = tuple(warnings)
             return Document(content, file, places=places, warnings=told, problems=tuple(problems), left_empty=empty)
+
+
+_recently_read = lru_cache(maxsize=16)(_read)
+
+
+def _read_again(text: str, file: str, key: str) -> Document:
+    """An edit reads the same text many times. Each reader gets content of its own."""
+    document = _recently_read(text, file, key)
+    return replace(document, content=copied(document.content))
 
 
 def dump_yaml(content: Mapping[str, Any]) -> str:

@@ -114,6 +114,11 @@ def test_a_version_line_and_the_comment_on_a_folded_text_stay(head):
     assert with_value(text, ("description",), "One") == head + "# for the report\ndescription: One\nyears: 2\n"
 
 
+def test_changing_what_was_read_does_not_change_the_next_reading():
+    parse_yaml("days: [mon]", "")["days"].append("tue")
+    assert parse_yaml("days: [mon]", "") == {"days": ["mon"]}
+
+
 def paths_in(node, path=()):
     for step, item in node.items() if isinstance(node, dict) else enumerate(node) if isinstance(node, list) else ():
         yield (*path, str(step))

@@ -6,7 +6,7 @@ import shlex
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from threading import Thread
+from threading import Event, Thread
 
 import pandas as pd
 import pytest
@@ -15,6 +15,7 @@ from pvsim.files import bundled
 from pvsim.inputs.weather import fetching
 from pvsim.scenario.document import parse_yaml
 from pvsim.scenario.forms import typed_value, typed_values
+from pvsim.workbench.folder import Folder
 
 expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
 
@@ -255,6 +256,20 @@ def test_typing_neither_replaces_a_change_made_elsewhere_nor_goes_to_another_pla
         expect(editor).to_have_value(theirs if "Load" in choice else mine + typed)
     expect(page.locator("#saved")).to_have_text("Unsaved edits")
     assert client.get("open", plant="own:other.yaml")["text"] == mine + typed
+
+
+def test_a_slow_upload_does_not_change_the_plant_that_is_opened_meanwhile(open_page, client, tmp_path, monkeypatch):
+    is_let_in, store = Event(), Folder.store
+    monkeypatch.setattr(Folder, "store", lambda *arguments: is_let_in.wait(60) and store(*arguments))
+    (tmp_path / "meter.csv").write_text("kW\n1\n")
+    page = open_page(place="#view=load&plant=own:plant.yaml")
+    page.locator("#upload-load").set_input_files(tmp_path / "meter.csv")
+    visit(page, "Start")
+    page.get_by_role("link", name="Clinic mini-grid").click()
+    expect(page.locator("#saved")).to_have_text("Bundled")
+    is_let_in.set()
+    expect(page.locator("#notice")).to_contain_text("eter.csv arrived after another plant was opened")
+    assert client.get("plants")["unsaved"] == []
 
 
 def leaves(node, path=()):

@@ -93,7 +93,12 @@ export async function store(files) {
     if (file.size > SLOW_BYTES) tell(`Copying ${file.name} into the folder…`);
     names.push((await upload(plant, file)).file);
   }
-  state.choices = await get("choices", { plant });
+  const choices = await get("choices", { plant });
+  if (state.draft.plant !== plant) {
+    const message = `${names.join(", ")} arrived after another plant was opened, and is in neither`;
+    throw new Refusal([{ message, fix: "pick it from the list of your files" }]);
+  }
+  state.choices = choices;
   return names;
 }
 

@@ -86,3 +86,10 @@ def test_the_command_shown_repeats_a_study_whose_plant_and_variants_name_files_i
     for plant in (folder / copy, site / "plant.yaml"):
         cases = cli(study, plant, "--json", "--workers", 1).json["cases"]
         assert [case["metrics"] for case in cases] == [case["metrics"] for case in shown["cases"]]
+
+
+def test_a_sizing_is_listed_with_its_choice(client, plant_text, studies_in_threads):
+    studies_in_threads()
+    client.write(plant_text + "size: {max_eens: 5000 kWh/yr, vary: {battery.capital_cost: [900, 700]}}\n")
+    client.change("start", study="size")
+    assert client.wait()["choice"] == {"battery.capital_cost": 700}

@@ -90,6 +90,8 @@ def test_the_command_shown_repeats_a_study_whose_plant_and_variants_name_files_i
 
 def test_a_sizing_is_listed_with_its_choice(client, plant_text, studies_in_threads):
     studies_in_threads()
-    client.write(plant_text + "size: {max_eens: 5000 kWh/yr, vary: {battery.capital_cost: [900, 700]}}\n")
+    priced = plant_text.replace("10 kWh\n", "10 kWh\n  capital_cost: 900\n")
+    client.write(priced + "size: {max_eens: 8760 kWh/yr, vary: {battery.strings: [2, 1]}}\n")  # both meet it
     client.change("start", study="size")
-    assert client.wait()["choice"] == {"battery.capital_cost": 700}
+    run = client.wait()
+    assert run.get("choice") == {"battery.strings": 1}, run

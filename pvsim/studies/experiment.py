@@ -135,7 +135,7 @@ class Experiment:
         try:
             return doubted(self.prepared(case), self._reader, is_case=bool(case.values))
         except InputError as error:
-            raise InputError(*(_in_case(problem, case) for problem in error.problems)) from None
+            raise InputError(*(problem.in_case(case.name) for problem in error.problems)) from None
 
     def warnings(self, about: Sequence[Case] = ()) -> list[str]:
         """Those that need no lifetime: of these cases, or else of all. Any case's possible misreading is told."""
@@ -168,7 +168,7 @@ class Experiment:
         try:
             prepared = self._prepare(case)
         except InputError as error:
-            return {problem: _in_case(problem, case) for problem in error.problems}
+            return {problem: problem.in_case(case.name) for problem in error.problems}
         if prepared.plant.has_load != self.base.plant.has_load:
             message = "one plant has a load and the other has none, so their figures cannot be compared"
             unlike = prepared.scenario.document.problem("load", message, "give both a load, or neither")
@@ -231,10 +231,6 @@ class Experiment:
             known.digest = hash(frozenset((identity(prepared) | {"name": ""}).items()))
         has_guarantee = plant.economics.guarantee is not None
         return Tried(case, figures, _prices(plant), known.digest, counts_grid_co2, has_guarantee)
-
-
-def _in_case(problem: Problem, case: Case) -> Problem:
-    return replace(problem, message=f"{problem.message} (in case '{case.name}')")
 
 
 def _prices(plant: Plant) -> dict[str, float]:

@@ -91,3 +91,6 @@ def test_the_hospital_is_priced_and_its_variants_lump_sum_cannot_go_stale_unseen
     page.get_by_role("button", name="Add Fuel tank").click()
     expect(page.get_by_label("Size", exact=True)).to_be_focused()
     assert draft()["load"]["shed_below"] == "100%"
+
+    page.get_by_role("link", name="Compare").press("Enter")
+    expect(page.get_by_role("region", name="Which variant is better?")).to_be_focused()

@@ -68,6 +68,7 @@ function variants() {
     namesAt(["variants"]).map(variant),
     faultList(takeFaults(["variants"]), ["variants"]),
     adder(shape.map, ["variants"], "variant"),
+    lostLoad(true),
   ];
 }
 
@@ -180,7 +181,7 @@ function lack(study) {
 
 function borrowedWeather() {
   const file = own(["weather", "file"]);
-  if (!state.choices.weather.includes(file) || !state.draft.is_edited || !state.draft.is_bundled) return null;
+  if (!state.choices.weather.includes(file)) return null;
   const other = h("a", { href: link("weather") }, "Give your site's");
   return h("p", { class: "muted" }, `The weather is the bundled “${file}”. `, other);
 }
@@ -227,7 +228,7 @@ export function askView([chosen]) {
     h("nav", { class: "side", "aria-label": "Questions" }, h("ul", null, Object.entries(STUDIES).map(item))),
     h(
       "section",
-      { class: "form", id: `ask-${study}`, "aria-labelledby": "title" },
+      { class: "form", id: `ask-${study}`, tabindex: -1, "aria-labelledby": "title" },
       h("div", { class: "title" }, h("h1", { id: "title" }, question)),
       h("p", { class: "muted" }, about),
       borrowedWeather(),

@@ -78,10 +78,11 @@ function choice(values, inherited, path, properties) {
     edit(target.value ? { path, value: all.find((each) => textOf(each) === target.value) } : { path, remove: true });
   const isDefault = inherited && ![NONE, CHOOSE].includes(inherited);
   const origin = full(path) !== undefined && own(path) === undefined ? "library" : "default";
+  const unset = inherited || (properties["aria-required"] || keyOf(path) === "file" ? CHOOSE : "Default");
   return h(
     "select",
     { onchange, class: !properties.value && "inherits", ...properties },
-    h("option", { value: "" }, isDefault ? `${spoken(inherited)} (${origin})` : inherited),
+    h("option", { value: "" }, isDefault ? `${spoken(inherited)} (${origin})` : unset),
     all.map((each) => h("option", { value: textOf(each) }, spoken(textOf(each)))),
   );
 }

@@ -26,7 +26,9 @@ export const prose = (text) => text.split("`").map((part, at) => (at % 2 ? h("co
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-export const sentence = (text) => text && text[0].toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? "" : ".");
+// The name of a file or a key keeps its case.
+const capitalised = (text) => (/^\S*[._]\w/.test(text) ? text : text[0].toUpperCase() + text.slice(1));
+export const sentence = (text) => text && capitalised(text) + (/[.?!]$/.test(text) ? "" : ".");
 
 // `isSettled` is false while edits are on their way, when a field holds something newer than what is drawn.
 export function update(old, fresh, isSettled) {

@@ -107,6 +107,8 @@ async function arrive() {
   state.upFront.clear();
   if (plant && plant !== state.draft?.plant) await open(plant).catch(complain);
   redraw();
+  // From a list of parts or questions, the next Tab leads into the one that was chosen.
+  if (document.activeElement.matches(".side a")) queueMicrotask(() => document.querySelector(".side + .form")?.focus());
   if (view === "results") followRuns();
   if (currentView() === "start") get("plants").then((plants) => ((state.plants = plants), redraw()), complain);
 }

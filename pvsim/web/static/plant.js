@@ -113,7 +113,7 @@ export function plantView(chosen) {
     "div",
     { class: "split plant-view" },
     parts(chosen),
-    h("section", { class: "form", id: `form:${idOf(chosen)}`, "aria-labelledby": "title" }, form(chosen)),
+    h("section", { class: "form", id: `form:${idOf(chosen)}`, tabindex: -1, "aria-labelledby": "title" }, form(chosen)),
     h(
       "aside",
       { "aria-label": "The plant as understood" },

@@ -74,7 +74,7 @@ export function understood(name, found) {
     h("dl", { class: "tiles" }, figures.map(tile)),
     scale > 0 && h("p", { class: "muted small" }, "Figures and plots are those of the source, before it is scaled."),
     summary.years === 0 && h("p", { class: "warning" }, "This is less than the whole year that a study needs."),
-    summary.warnings.map((warning) => h("p", { class: "warning" }, prose(warning))),
+    summary.warnings.map((warning) => h("p", { class: "warning" }, prose(withoutSubject(warning)))),
     h(
       "div",
       { class: "plots" },

@@ -83,12 +83,15 @@ export function staleLumpSum(changes) {
   return h("p", { class: "warning" }, text);
 }
 
-export function lostLoad() {
+// A comparison needs this price, or the variant that loses more load would win. A sizing has its target instead.
+export function lostLoad(isNeeded = false) {
   if (!own(["load"]) || isZero(own(LOST_LOAD))) return null;
   return h(
     "p",
     { class: "muted" },
     `The cost includes ${own(LOST_LOAD)} for energy that is not supplied, so a larger plant can come out cheaper. `,
-    button("Count only what is paid", () => edit({ path: LOST_LOAD, remove: true }), { class: "link" }),
+    isNeeded
+      ? button("Set this price", () => showPrice(LOST_LOAD), { class: "link" })
+      : button("Count only what is paid", () => edit({ path: LOST_LOAD, remove: true }), { class: "link" }),
   );
 }

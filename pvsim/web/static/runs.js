@@ -44,7 +44,7 @@ function progress(run) {
         h("div", null, h("dt", null, figure.label), h("dd", { id: "estimate" }, h("b", null, figure.text))),
       ),
     done > 0 &&
-      h("p", { class: "muted" }, "The count covers every case, and the further lifetimes that uncertainty ranges need."),
+      h("p", { class: "muted" }, "The count covers every case, and the lifetimes for uncertainty ranges."),
     h("p", { class: "muted" }, "You can go on editing, or close this tab: the study has its own copy of the plant."),
     button("Cancel", cancel),
   );

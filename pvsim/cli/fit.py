@@ -67,7 +67,7 @@ def command(
 
 
 def _show(results: Results) -> None:
-    from pvsim.fitting.reproduction import COMPARISON_HEADER, comparison_rows
+    from pvsim.fitting.reproduction import COMPARISON_HEADER, comparison_rows, means_text
     from pvsim.inputs.messages import counted
     from pvsim.scenario.editing import dump_blocks
 
@@ -96,6 +96,8 @@ def _show(results: Results) -> None:
             header = ("Time", "Distribution", "Estimate (95% interval)", "Seen", "AIC")
             fleet = "" if about["count"] is None else f" of {about['count']:,} units"
             print_table(f"{component}: {counted(about['failures'], 'failure')}{fleet}", header, rows, text_columns=3)
+            if means := means_text(about):
+                say(f"As offered: {means}.")
             if about["comparison"]:
                 print_table("Beside the log", COMPARISON_HEADER, comparison_rows(about), text_columns=1)
             if summary["into"] is None:

@@ -13,6 +13,7 @@ from scipy import stats
 from pvsim.fitting.blocks import Keys
 from pvsim.fitting.renewals import Renewals
 from pvsim.floats import Floats
+from pvsim.results.wording import time_text
 from pvsim.scenario.reliability import MAIN_MODE
 
 COMPARISON_HEADER = ("Total", "In the log", "From the offered blocks", "Agree")
@@ -86,6 +87,12 @@ def uneven_period(label: str, solved: Renewals, covered: Floats, failed_h: Float
             f"{label} failed {seen:,} times in the {name} of the period, where the offered life gives {given:,.1f}; "
             f"look for {causes}, and check --start, --end and --commissioned"
         )
+
+
+def means_text(about: Mapping[str, Any]) -> str:
+    """From a component's summary. A skewed repair's `scale` lies far below its mean, which sets the loss."""
+    labels = {"life_mean_h": "mean life (MTTF)", "repair_mean_h": "mean repair (MTTR)"}
+    return ", ".join(f"{label} {time_text(about[key], 3)}" for key, label in labels.items() if about.get(key))
 
 
 def comparison_rows(about: Mapping[str, Any]) -> list[tuple[str, ...]]:

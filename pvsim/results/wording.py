@@ -136,6 +136,10 @@ def decision_metrics(summary: Mapping[str, Any]) -> list[str]:
     the guarantee and money.
     """
     energy = [EENS, "availability"] if summary["has_load"] else [ENERGY, "energy_availability"]
+    # A hospital chooses by its critical load. With no critical share, that is all of it.
+    figures = [case["metrics"] for case in summary["cases"]] if summary["command"] == "compare" else []
+    if any(each.get(CRITICAL[0], each[EENS])["mean"] != each[EENS]["mean"] for each in figures):
+        energy.append(CRITICAL[0])
     bad_year = CVAR if summary["has_load"] else "p90_energy_kwh_per_year"
     # Results that were saved by version 0.1.0 have no figures of the bad year.
     if any(case["metrics"].get(bad_year, {}).get("mean") for case in summary["cases"]):
@@ -179,11 +183,11 @@ def time_unit(hours: float) -> tuple[float, str]:
     return (HOURS_PER_YEAR, "yr") if hours >= HOURS_PER_YEAR else (24, "d") if hours >= 72 else (1, "h")
 
 
-def time_text(hours: float | None) -> str:
+def time_text(hours: float | None, digits: int = 4) -> str:
     if hours is None:
         return "unlimited"
     size_h, unit = time_unit(hours)
-    return f"{exact_text(hours / size_h)} {unit}"
+    return f"{exact_text(hours / size_h, digits)} {unit}"
 
 
 def fewest_modules_row(found: Mapping[str, Any]) -> tuple[str, str, str, str]:

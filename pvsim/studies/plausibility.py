@@ -181,14 +181,15 @@ def _about_supply(conditions: OperatingConditions, plant: Plant) -> Iterator[str
 
 
 def _about_backup(settings: PlantSettings, plant: Plant, peak_kw: float) -> Iterator[str]:
-    """The critical load must be carried with no grid and no sun."""
+    """The critical load must be carried with no grid and no sun. Where there never is a grid, all of it must."""
     critical, battery = settings.load and settings.load.critical, settings.battery
+    critical, load = (critical, "critical load") if settings.grid else (1.0, "load")
     if not critical or (settings.grid and not _grid_goes_off(plant)) or not (battery or settings.generator):
         return
     firm_kw = plant.wiring.sets["rating_kw"].sum() + battery_power_kw(settings)
     if firm_kw < critical * peak_kw:
         yield (
-            f"The critical load peaks at {critical * peak_kw:,.4g} kW. With no grid and no sun, the plant can give "
+            f"The {load} peaks at {critical * peak_kw:,.4g} kW. With no grid and no sun, the plant can give "
             f"only {firm_kw:,.4g} kW."
         )
 

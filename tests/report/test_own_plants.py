@@ -47,3 +47,12 @@ def test_survival_opens_with_each_length_and_the_variants_that_help():
     opening = str(survive_page(pvsim.survive(plant, "4,24,72", replications=4, workers=1)).sections[0].blocks[0])
     assert re.search(r"for 4 h, .* for 24 h and .* for 72 h\. For 72 h it is clearly higher with two \(", opening)
     assert "dearer" not in opening
+
+
+@pytest.mark.parametrize(("load", "is_shown"), [({"critical": "40%"}, True), ({}, False)])
+def test_a_comparison_shows_the_critical_load(tmp_path, cli, load, is_shown):
+    plant = grid_plant(1) | {"load": {"constant": "50 kW"} | load, "variants": {"more": {"arrays.0.strings": 2}}}
+    (tmp_path / "plant.yaml").write_text(yaml.safe_dump(plant), encoding="utf-8")
+    shown = cli("compare", tmp_path / "plant.yaml", "--workers", "1").stdout
+    # 10 kW of PV leave 10 kW of the critical 20 kW unserved.
+    assert bool(re.search(r"EENS of the critical load.*?base +87,600", shown, re.DOTALL)) == is_shown

@@ -22,6 +22,12 @@ def test_a_backup_below_the_critical_peak_is_warned_of():
     assert "peaks at 120 kW" in warning and "only 105.6 kW" in warning
 
 
+def test_with_no_grid_the_whole_peak_counts():
+    summary = check(pvsim.load_scenario("pv-diesel", HOSPITAL | {"load": {"constant": "90 kW"}}).document).summary
+    # A 36 kW generator, and three inverters of 15 kW.
+    assert any("The load peaks at 90 kW" in each and "only 81 kW" in each for each in summary["warnings"])
+
+
 @pytest.mark.parametrize("changes", [{"generator.count": 2}, {"grid": {}}])
 def test_enough_backup_or_a_perfect_grid_needs_no_warning(changes):
     assert backup_warnings(**changes) == []
@@ -38,6 +44,7 @@ def test_a_log_of_many_kinds_says_each_thing_once(tmp_path, cli):
     assert all(kind.lower() in rates for kind in kinds) and "--fleet-size COMPONENT=N" in rates
     assert "met station (1 repair)" in shapes and "inverter" not in shapes
     shown = cli("fit", log).stdout
+    assert "mean repair (MTTR) 6.1" in shown  # the six took 6 d 4 h on average
     assert shown.count("To paste") == 1 and "met station" in shown.partition("With few tickets")[2]
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from pvsim.errors import suggest
-from pvsim.inputs.messages import listed, option
+from pvsim.inputs.messages import listed
 from pvsim.inputs.tables.cells import name_key, words
 from pvsim.inputs.tables.table import Table
 from pvsim.inputs.tickets.columns import read_labels
@@ -36,7 +36,7 @@ def tell_of_partial_losses(table: Table, columns: Mapping[str, list[int]], lines
     for column in dict.fromkeys([*grading, *of_type]):
         counts = read_labels(table, {"grade": [column]}, "grade")[lines].value_counts()
         if partial := [name for name in counts.index if _NO_STOP.search(re.sub(r"[\W_]+", " ", name))]:
-            choice = "" if column in of_type else f"{option('columns.type', str(column + 1))} and "
+            choice = "" if column in of_type else f"--columns type={column + 1} and "
             table.messages.warnings.append(
                 f"each failure is taken to stop its unit, but {table.label(column)} marks {counts[partial].sum():,} "
                 f"of {len(lines):,} as {listed(partial)}, so the energy lost will be too high. Keep the stops alone "

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from pvsim.fitting.blocks import key_of, written
 from pvsim.fitting.families import FAMILIES
-from pvsim.fitting.reproduction import COMPARISON_HEADER, comparison_rows
+from pvsim.fitting.reproduction import COMPARISON_HEADER, comparison_rows, means_text
 from pvsim.floats import Floats
 from pvsim.inputs.messages import counted
 from pvsim.report.blocks import Block, Chart, Page, Table, Text, lead, section
@@ -41,7 +41,9 @@ def fit_page(results: Results) -> Page:
     compared = [(name, *row) for name, each in components.items() for row in comparison_rows(each)]
     if compared:
         agree = all(row["agrees"] for each in components.values() for row in each["comparison"])
-        sentences.append(f"The fitted blocks {'give back' if agree else 'do not give back all of'} the log's totals.")
+        sentences.append(
+            f"The fitted blocks {'roughly give back' if agree else 'do not give back all of'} the log's totals."
+        )
     best = [
         (_subject(record), words(record["distribution"]), _estimates(record), f"{record['observed']:,}")
         for record in chosen
@@ -57,12 +59,18 @@ def fit_page(results: Results) -> Page:
     ]
     blocks = {name: each["settings"] for name, each in components.items() if each["settings"]}
     findings = [(each["finding"], each["action"], f"{each['rows']:,}") for each in summary["findings"]]
+    means = [(name, text) for name, each in components.items() if (text := means_text(each))]
+    into = summary.get("into")
+    where = (
+        f"These keys are written into {into}." if into else "Copy each component's keys into its block of the scenario."
+    )
     header = ("Time", "Distribution", "Estimate (95% interval)")
     sections = [
         section(
             "What does the log say?",
             lead(sentences),
             *trust.warnings(results),
+            Table("", ("Component", "As offered"), means, text_columns=2),
             Table("", (*header, "Seen"), best, text_columns=3, source="parameters"),
         ),
         section(
@@ -74,7 +82,7 @@ def fit_page(results: Results) -> Page:
         ),
         section(
             "What goes into the scenario?",
-            Text("Copy each component's keys into its block of the scenario."),
+            Text(where),
             Text(dump_blocks(blocks).rstrip(), "code"),
             *(_doubt(summary["uncertain"]) if summary.get("uncertain") else ()),
         ),

@@ -181,9 +181,9 @@ def _about_supply(conditions: OperatingConditions, plant: Plant) -> Iterator[str
 
 
 def _about_backup(settings: PlantSettings, plant: Plant, peak_kw: float) -> Iterator[str]:
-    """The critical load must be carried with no grid and no sun. Where there never is a grid, all of it must."""
+    """The critical load must be carried with no grid and no sun. In a mini-grid with a battery, all load must."""
     critical, battery = settings.load and settings.load.critical, settings.battery
-    critical, load = (critical, "critical load") if settings.grid else (1.0, "load")
+    critical, load = (critical, "critical load") if settings.grid or not battery else (1.0, "load")
     if not critical or (settings.grid and not _grid_goes_off(plant)) or not (battery or settings.generator):
         return
     firm_kw = plant.wiring.sets["rating_kw"].sum() + battery_power_kw(settings)

@@ -13,6 +13,7 @@ from pvsim.scenario.conditions import LoadSettings, WeatherSettings
 from pvsim.scenario.document import Document, KeyPath, document_of_text, parse_yaml, value_at
 from pvsim.scenario.forms import in_detail, typed_value, typed_values
 from pvsim.scenario.library.likes import likes_in, written_out
+from pvsim.scenario.overrides import matches
 from pvsim.scenario.sources import LoadSource, WeatherSource
 from pvsim.scenario.uncertain import UNCERTAIN
 from pvsim.workbench.references import after_removing, after_renaming, outdated_ranges
@@ -29,7 +30,8 @@ def edited(text: str, folder: Path, edits: Sequence[Mapping[str, Any]]) -> tuple
 
     Each edit has a `path`, and one of: `value`, as it is; `typed`, text or a list of it, read as in a file; `remove`;
     `rename`; `copy`, another path; `detail`, the name of the block whose keys are to replace a short form; or
-    `source`, the keys that say where weather or load now comes from.
+    `source`, the keys that say where weather or load now comes from. In place of `path`, `matching` is a dotted one
+    as a study takes it, which may stand for several.
     """
 
     def opened(text: str) -> Document:
@@ -39,7 +41,7 @@ def edited(text: str, folder: Path, edits: Sequence[Mapping[str, Any]]) -> tuple
     if before.problems:
         raise input_error("the file is not valid YAML, so forms cannot change it", "mend it in the YAML view")
     notices: list[str] = []
-    for position, edit in enumerate(edits):
+    for position, edit in enumerate(_with_paths(before, edits)):
         document = opened(text) if position else document
         path = tuple(map(str, edit["path"]))
         for step in _steps(document, path, edit):
@@ -53,6 +55,17 @@ def edited(text: str, folder: Path, edits: Sequence[Mapping[str, Any]]) -> tuple
     for dotted in outdated:
         text = revising.without(text, (UNCERTAIN, dotted))
     return text, [*notices, *outdated.values()]
+
+
+def _with_paths(document: Document, edits: Sequence[Mapping[str, Any]]) -> Iterator[Mapping[str, Any]]:
+    for edit in edits:
+        try:
+            paths = matches(document.content, str(edit["matching"])) if "matching" in edit else [edit["path"]]
+        except LookupError:
+            if "matching" not in edit:
+                raise
+            raise input_error(f"the plant no longer has {edit['matching']}", "run the study again") from None
+        yield from ({**edit, "path": path} for path in paths)
 
 
 def _steps(document: Document, path: KeyPath, edit: Mapping[str, Any]) -> Iterator[Callable[[str], str]]:

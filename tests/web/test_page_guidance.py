@@ -54,6 +54,18 @@ def test_sizing_in_one_step_asks_for_the_prices_that_it_lacks(opened):
     assert draft()["battery"]["capital_cost"] == 2500
 
 
+def test_the_chosen_design_goes_into_the_plant(opened, folder, plant_text, studies_in_threads):
+    studies_in_threads()
+    priced = plant_text.replace("400 W}", "400 W, capital_cost: 100}")
+    sizing = "size: {max_eens: 9000 kWh/yr, vary: {arrays.*.strings: [3, 4]}}\n"  # above the demand, so the least wins
+    (folder / "plant.yaml").write_text(priced + sizing, encoding="utf-8")
+    page, draft = opened("own:plant.yaml", "ask", "size")
+    page.locator("#start").click()
+    page.get_by_role("button", name="Use this design").click()
+    expect(page.locator("#notice")).to_have_text("The plant now has arrays.*.strings = 3. Save to keep it.Close")
+    assert draft()["arrays"][0]["strings"] == 3
+
+
 def test_a_price_for_one_unit_does_not_stay_unseen_when_the_unit_is_resized(opened):
     page, draft = opened("bundled:starter", "plant", "battery")
     enter(page, "Unit capacity", "50 kWh")

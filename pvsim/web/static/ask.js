@@ -198,6 +198,7 @@ const start = (study) =>
     const { plant, revision } = state.draft;
     const { started, runs } = await post("start", { plant, revision, study, hours: state.typed.hours?.trim() || null });
     Object.assign(state, { runs, notice: null });
+    state.revisionsRun.set(started, revision);
     followRuns();
     go("results", [started]);
   }).catch(complain);

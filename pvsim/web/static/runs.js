@@ -1,6 +1,7 @@
 // Earlier runs, the one in progress, and their reports.
 
 import { button, h } from "./dom.js";
+import { send } from "./draft.js";
 import { faultList, linkedFaults } from "./faults.js";
 import { get, post } from "./server.js";
 import { complain, link, redraw, state, tell } from "./state.js";
@@ -79,6 +80,20 @@ function outcome(run) {
   );
 }
 
+// A sizing leaves the plant as it was, so saving alone would keep the old sizes.
+function choiceButton(run) {
+  if (!run.choice || !state.draft?.own || state.draft.plant !== run.plant) return null;
+  const changes = Object.entries(run.choice);
+  const use = () => {
+    const isAsRun = state.revisionsRun.get(run.name) === state.draft.revision;
+    const values = changes.map(([dotted, value]) => `${dotted} = ${JSON.stringify(value).replaceAll('"', "")}`);
+    const caveat = "It was chosen for the plant as it was run. If you have edited that since, size it again.";
+    const done = () => tell(`The plant now has ${values.join(", ")}. Save to keep it.`, ...(isAsRun ? [] : [caveat]));
+    send("edit", { edits: changes.map(([matching, value]) => ({ matching, value })) }).then(done, complain);
+  };
+  return button("Use this design", use, { class: "primary" });
+}
+
 export function runsView([name]) {
   const run = state.runs.find((each) => each.name === name) ?? state.runs[0];
   if (!run)
@@ -132,6 +147,7 @@ export function runsView([name]) {
         h("code", { id: "command" }, run.command),
         button("Copy", copy, { class: "link", "aria-label": "Copy the command" }),
         run.status === "done" && [
+          choiceButton(run),
           h("a", { class: "away", href: report, target: "_blank", rel: "noopener" }, "Open in a tab"),
           h("a", { href: `${report}?download` }, "Download"),
         ],

@@ -8,6 +8,7 @@ export const state = {
   check: null, // the slower check of its files and cases
   previews: {},
   runs: [],
+  revisionsRun: new Map(), // for each run that this tab started, the revision of its plant
   pending: 0, // edits on their way
   notice: null,
   typed: {}, // fields that belong to the page and not to the plant

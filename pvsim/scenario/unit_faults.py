@@ -175,5 +175,15 @@ def _wrong_money(number: float, unit: str, accepts: Accepts) -> Iterator[Fault]:
     if re.match("[kmg]?w", per, re.IGNORECASE) and not accepts("1/kWh"):
         yield (
             "is a price by size",
-            "multiply it by the size of what it pays for, or give it as a component's capital_cost",
+            "multiply it by the size of what it pays for. Only a component's capital_cost, and the cost of its repair "
+            "or planned work, go by its rating",
         )
+    if not accepts("1/kW"):
+        return
+    if re.fullmatch("[kmg]?va", per, re.IGNORECASE):
+        fix = f"divide it by the power factor, such as 0.8 for a generator, and write it per {per[:-2]}W"
+        yield "is a price per apparent power", fix
+    if per.lower() == "ah":
+        yield "is a price per charge", "divide it by the unit's nominal voltage, and write it per Wh"
+    if re.fullmatch("[kmg]?wp?[/*·.-]?yr", per, re.IGNORECASE):
+        yield "is a yearly price", "multiply it by the plant's size, and give it as economics.fixed_cost"

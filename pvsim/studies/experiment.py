@@ -24,6 +24,7 @@ from pvsim.results.container import Results
 from pvsim.results.figures import Figures
 from pvsim.results.samples import Samples
 from pvsim.scenario.loading import Scenario, changed
+from pvsim.scenario.prices import unfollowed_prices
 from pvsim.scenario.slips import slips
 from pvsim.simulation.model import Plant
 from pvsim.studies import rare_failures
@@ -175,7 +176,8 @@ class Experiment:
             return {unlike: unlike}
         self.has_doubts |= bool(prepared.scenario.settings.uncertain)
         self._hashes |= prepared.input_hashes
-        unfollowed = list(unfollowed_changes(self.base.scenario.settings, prepared.scenario.settings))
+        both = self.base.scenario.settings, prepared.scenario.settings
+        unfollowed = [*unfollowed_changes(*both), *unfollowed_prices(*both)]
         if {*prepared.warnings, *unfollowed} - self._warnings.keys():
             self._misreadings |= {*prepared.scenario.document.warnings, *slips(prepared.scenario), *unfollowed}
         for warning in (*prepared.warnings, *unfollowed):

@@ -55,6 +55,13 @@ def test_a_library_entry_takes_a_price_by_the_rating_that_the_plant_gives():
         ({"charge_controller": {"capital_cost": "80/kW"}}, "(?s)has no rating.*add its power"),
         ({"arrays.field.fuse": {"capital_cost": "1/kW"}}, "arrays.field.fuse has no rating"),
         ({"events.hail.strikes.battery": "1%"}, "(?s)events.hail.repair.cost.*battery is rated in kWh"),
+        ({"inverter.capital_cost": "0.05/Wdc"}, "(?s)per DC power.*multiply it by the DC/AC ratio"),
+        ({"arrays.field.inverter": {"power": "3 kW", "capital_cost": "50/kWp"}}, "per DC power"),
+        ({"arrays.field.module.capital_cost": "300 per kW (AC)"}, "(?s)per AC power.*divide it by the DC/AC ratio"),
+        ({"generator.capital_cost": "250/kVA"}, "power factor.*per kW"),
+        ({"battery.capital_cost": "2/Ah"}, "nominal voltage"),
+        ({"inverter.repair.cost": "15/kW-yr"}, "economics.fixed_cost"),
+        ({"inverter.spares.unit_cost": "60/kW"}, "multiply it by the size.*Only a component's"),
         ({"economics.capital_cost": "800/kWp"}, "price by size"),
         ({"uncertain": {"generator.capital_cost": {"min": "300/kW", "max": 1000}}}, "one end is a price by rating"),
         ({"uncertain": {"generator.capital_cost": {"min": 600, "max": 1000}}}, "not per the same thing"),
@@ -71,6 +78,25 @@ def test_a_range_on_a_price_by_rating_is_multiplied_by_the_rating():
     scenario = plant(array(), load={"constant": "1 kW"}, generator=generator, uncertain=doubt, replications=40)
     found = pvsim.run(scenario, workers=1).summary["uncertainty"]["metrics"]["capital_cost"]
     assert (found["p5"], found["p95"]) == pytest.approx((2100, 3900), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("keys", "advice"),
+    [
+        ({"capital_cost": 2500}, "battery.capital_cost: 250/kWh."),
+        ({"repair": {"mean": "1 h", "cost": 2000}, "ageing": {}}, "battery.repair.cost: 200/kWh."),
+        ({"preventive": {"every": "200 d", "cost": 1000}}, "battery.preventive.cost: 100/kWh."),
+        ({"repair": {"mean": "1 h", "cost": "200/kWh"}, "ageing": {}}, None),
+        ({"repair": {"mean": "1 h", "cost": 50}, **FAILS}, None),  # it buys no new unit
+    ],
+)
+def test_a_case_that_buys_another_size_at_the_old_price_is_warned_of(keys, advice):
+    battery = {"unit_capacity": "10 kWh", "capital_cost": "250/kWh"} | keys
+    scenario = plant(array(), load={"constant": "1 kW"}, battery=battery, replications=2)
+    results = pvsim.sweep(scenario, {"battery.unit_capacity": ["0 kWh", "10000 Wh", "20 kWh"]}, workers=1)
+    told = [each for each in results.summary["warnings"] if "still bought" in each]
+    assert len(told) == bool(advice)
+    assert all(each.startswith("In case 'battery.unit_capacity = 20 kWh':") and each.endswith(advice) for each in told)
 
 
 def test_a_form_takes_a_price_by_rating():

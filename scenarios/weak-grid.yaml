@@ -18,13 +18,13 @@ arrays:
     tilt: 15
     azimuth: 90
     mounting: roof
-    module: {like: module, power: 450 W, repair: {cost: 180}, detection: {delay: 7 d}, capital_cost: 400/kW}
+    module: {like: module, power: 450 W, repair: {cost: 180}, detection: {delay: 7 d}, capital_cost: 180}
     inverter:
       like: string-inverter
       power: 50 kW
       repair: {cost: 3500}
       spares: {stock: 0, lead_time: 30 d}
-      capital_cost: 70/kW
+      capital_cost: 3500
       modes:
         fan:
           failure: {distribution: weibull, shape: 2.2, scale: 8 yr}
@@ -42,7 +42,7 @@ battery:
   reserve: 80%                   # kept for cuts,
   grid_charging: 20 kW           # and restored from the grid after one
   repair: {cost: 6000}
-  capital_cost: 240/kWh
+  capital_cost: 6000
 
 inverter:
   like: battery-inverter
@@ -50,7 +50,7 @@ inverter:
   standby: 150 W
   forms_grid: true
   repair: {mean: 8 h, cost: 3000}
-  capital_cost: 300/kW
+  capital_cost: 15000
 
 grid:
   like: weak-grid

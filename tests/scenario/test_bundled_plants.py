@@ -49,6 +49,13 @@ def test_a_plant_keeps_its_name_variants_and_questions(name):
 
 
 @pytest.mark.parametrize("name", REWORKED)
+def test_what_was_a_number_still_is_though_it_was_a_default(name):
+    old, new = (dict(values(pvsim.load_scenario(each).to_dict())) for each in (RELEASED[name], name))
+    numbers = [path for path, value in old.items() if isinstance(value, int | float)]
+    assert numbers and [path for path in numbers if not isinstance(new[path], int | float)] == []
+
+
+@pytest.mark.parametrize("name", REWORKED)
 def test_each_path_can_be_set_and_means_the_same(name):
     old, new = without_cases(RELEASED[name]), without_cases(name)
     before, present = dict(values(old.to_dict())), dict(values(new.document.content))

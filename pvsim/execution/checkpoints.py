@@ -23,6 +23,7 @@ from pvsim.scenario.paths import without_folders
 from pvsim.version import __version__
 
 _STUDY_FILE = f"{CHECKPOINTS}/study.json"
+_VERSION = "pvsim's version"
 _NOT_PART_OF_A_LIFETIME = ("replications", "precision", "description", "uncertain", "variants.", "sweep.", "size.")
 _SAVING_SHARE = 0.03  # of the run's time, at most
 
@@ -34,7 +35,7 @@ def identity(prepared: Prepared) -> dict[str, str]:
         for key, value, _ in prepared.scenario.settings.settings()
         if not key.startswith(_NOT_PART_OF_A_LIFETIME)
     }
-    return settings | {"an input file": " ".join(prepared.input_hashes.values()), "pvsim's version": __version__}
+    return settings | {"an input file": " ".join(prepared.input_hashes.values()), _VERSION: __version__}
 
 
 class Checkpoints:
@@ -48,6 +49,10 @@ class Checkpoints:
         study, path = {"the command": command, **identity(base)}, self._folder / _STUDY_FILE
         if self._resume and path.exists():
             earlier = self._read(path, lambda content: dict(json.loads(content)))
+            # Another version has other keys and defaults, which would be listed as the user's own changes.
+            if (version := earlier.get(_VERSION, __version__)) != __version__:
+                message = f"cannot be resumed, since pvsim {version} saved its lifetimes and this is {__version__}"
+                raise input_error(message, "start again in a new folder, or with --overwrite", file=self._folder)
             if changed := [key for key in study | earlier if study.get(key) != earlier.get(key)]:
                 message = f"cannot be resumed, since these have changed: {', '.join(changed[:6])}"
                 raise input_error(message, "undo the change, or choose a new folder", file=self._folder)

@@ -139,6 +139,14 @@ def test_policies_that_differ_only_in_what_they_enclose_share_no_saved_lifetimes
         pvsim.compare(with_policy(inspecting(3)), with_policy(inspecting(8)), replications=2, out=tmp_path, resume=True)
 
 
+def test_lifetimes_of_another_version_are_refused_for_that_and_not_for_its_keys(tmp_path):
+    pvsim.run(SCENARIO, replications=2, workers=1, out=tmp_path)
+    study = tmp_path / "checkpoints" / "study.json"
+    study.write_text(json.dumps({"the command": "run", "pvsim's version": "0.1.0"}), encoding="utf-8")
+    with pytest.raises(pvsim.InputError, match=r"(?s)pvsim 0\.1\.0 saved its lifetimes.*--overwrite"):
+        pvsim.run(SCENARIO, replications=2, workers=1, out=tmp_path, resume=True)
+
+
 def test_a_sweep_resumes_too(tmp_path):
     vary = {"arrays.field.strings": [5, 6]}
     pvsim.sweep(SCENARIO, vary, replications=4, out=tmp_path)

@@ -14,6 +14,7 @@ from pvsim.scenario.document import Document, KeyPath, document_of_text, parse_y
 from pvsim.scenario.forms import in_detail, typed_value, typed_values
 from pvsim.scenario.library.likes import likes_in, written_out
 from pvsim.scenario.overrides import matches
+from pvsim.scenario.paths import relative_to
 from pvsim.scenario.sources import LoadSource, WeatherSource
 from pvsim.scenario.uncertain import UNCERTAIN
 from pvsim.workbench.references import after_removing, after_renaming, outdated_ranges
@@ -31,7 +32,7 @@ def edited(text: str, folder: Path, edits: Sequence[Mapping[str, Any]]) -> tuple
     Each edit has a `path`, and one of: `value`, as it is; `typed`, text or a list of it, read as in a file; `remove`;
     `rename`; `copy`, another path; `detail`, the name of the block whose keys are to replace a short form; or
     `source`, the keys that say where weather or load now comes from. In place of `path`, `matching` is a dotted one
-    as a study takes it, which may stand for several.
+    as a study takes it, which may stand for several; its `value` is a case's, so None leaves the key out.
     """
 
     def opened(text: str) -> Document:
@@ -59,13 +60,23 @@ def edited(text: str, folder: Path, edits: Sequence[Mapping[str, Any]]) -> tuple
 
 def _with_paths(document: Document, edits: Sequence[Mapping[str, Any]]) -> Iterator[Mapping[str, Any]]:
     for edit in edits:
+        if "matching" not in edit:
+            yield edit
+            continue
+        dotted = str(edit["matching"])
         try:
-            paths = matches(document.content, str(edit["matching"])) if "matching" in edit else [edit["path"]]
+            paths = matches(document.content, dotted)
         except LookupError:
-            if "matching" not in edit:
-                raise
-            raise input_error(f"the plant no longer has {edit['matching']}", "run the study again") from None
-        yield from ({**edit, "path": path} for path in paths)
+            raise input_error(f"the plant no longer has {dotted}", "run the study again") from None
+        value = relative_to({dotted: edit["value"]}, document.folder)[dotted]
+        yield from ({"path": path} | ({"leave_out": True} if value is None else {"value": value}) for path in paths)
+
+
+def _left_out(text: str, path: KeyPath, folder: Path) -> str:
+    """Only an explicit nothing keeps out what a library entry supplies."""
+    bare = revising.without(text, path)
+    is_supplied = value_at(written_out(document_of_text(bare, "", folder))[0].content, path) is not None
+    return revising.with_value(text, path, None) if is_supplied else bare
 
 
 def _steps(document: Document, path: KeyPath, edit: Mapping[str, Any]) -> Iterator[Callable[[str], str]]:
@@ -90,6 +101,8 @@ def _steps(document: Document, path: KeyPath, edit: Mapping[str, Any]) -> Iterat
         yield from (removing((*path, key)) for key in (old if isinstance(old, Mapping) else ()) if key in earlier)
     elif "remove" in edit:
         yield removing(path)
+    elif "leave_out" in edit:
+        yield lambda text: _left_out(text, path, document.folder)
     elif "rename" in edit:
         yield lambda text: revising.renamed(text, path, str(edit["rename"]))
     elif "copy" in edit:

@@ -49,7 +49,7 @@ class Job:
             options = {"out": self._folder / RESULTS, "workers": request["workers"], "progress": progress}
             summary = getattr(api, request["study"])(scenario, **question, **options).summary
             final = summary.get("metrics", {}).get(main_metric(scenario.settings.load is not None))
-            choice = (summary.get("choice") or {}).get("values")
+            choice = anchored((summary.get("choice") or {}).get("values"), document.folder)
             self._tell(status="done", figure=main_figure(scenario, final), choice=choice)
         except InputError as error:
             self._tell(status="failed", faults=faults(error.problems, document))

@@ -88,10 +88,14 @@ def test_the_command_shown_repeats_a_study_whose_plant_and_variants_name_files_i
         assert [case["metrics"] for case in cases] == [case["metrics"] for case in shown["cases"]]
 
 
-def test_a_sizing_is_listed_with_its_choice(client, plant_text, studies_in_threads):
+def test_a_sizings_choice_means_in_the_plant_what_it_meant_in_the_study(client, folder, plant_text, studies_in_threads):
     studies_in_threads()
-    priced = plant_text.replace("10 kWh\n", "10 kWh\n  capital_cost: 900\n")
-    client.write(priced + "size: {max_eens: 8760 kWh/yr, vary: {battery.strings: [2, 1]}}\n")  # both meet it
-    client.change("start", study="size")
-    run = client.wait()
-    assert run.get("choice") == {"battery.strings": 1}, run
+    (folder / "mine.yaml").write_text("format: 1\nkind: inverter\ndescription: Mine\ncomponent: {standby: 5 W}\n")
+    text = plant_text.replace("10 kWh\n", "10 kWh\n  capital_cost: 900\n")
+    vary = "{battery: [null], inverter.like: [mine.yaml], arrays.*.strings: [2, 1]}"
+    client.write(text.replace("400 W", "400 W, capital_cost: 100") + f"size: {{max_eens: 9000 kWh/yr, vary: {vary}}}\n")
+    client.change("start", study="size")  # its target is above the demand, so the cheapest wins
+    changes = [*client.wait()["choice"].items(), ("inverter.standby", None)]
+    own = client.change("edit", edits=[{"matching": path, "value": value} for path, value in changes])["own"]
+    assert "battery" not in own and own["arrays"][0]["strings"] == "1"
+    assert (own["inverter"]["like"], own["inverter"]["standby"]) == ("mine.yaml", None)

@@ -236,8 +236,10 @@ def test_typing_neither_replaces_a_change_made_elsewhere_nor_goes_to_another_pla
     file = folder / "plant.yaml"
     (folder / "other.yaml").write_text(file.read_text().replace("Small", "Other"))
     page = open_page("Other plant")
+    expect(page.locator(".file code")).to_have_text("other.yaml")
     visit(page, "Start")
     page.get_by_role("link", name="Small plant").click()
+    expect(page.locator(".file code")).to_have_text("plant.yaml")
     page.get_by_label("Years", exact=True).fill("17")  # and the field is not left
     page.go_back()
     expect(page.get_by_role("link", name="Unsaved edits")).to_contain_text("Small plant")

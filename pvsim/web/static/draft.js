@@ -35,7 +35,6 @@ export const isChecked = () =>
 
 export function inTurn(work) {
   state.pending += 1;
-  redraw(); // so that what is shown is marked as not yet checked
   const done = queue.then(work).finally(() => {
     state.pending -= 1;
     redraw();
@@ -66,6 +65,7 @@ export const refresh = () =>
 
 export function send(call, content = {}) {
   const seen = state.notice; // the refusal of an edit that is still on its way must outlast this one
+  redraw(); // it is drawn once this has returned, and so is marked as not yet checked
   return inTurn(async () => {
     const { plant, revision } = state.draft;
     try {

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -14,11 +14,12 @@ from pydantic import ValidationError
 from scipy import special
 
 from pvsim.errors import InputError, Problem, suggest
+from pvsim.files import bundled
 from pvsim.floats import Floats
 from pvsim.scenario.block import Block, keys_of
 from pvsim.scenario.checks import conflicts
 from pvsim.scenario.distributions import DrawnShare, RandomTime
-from pvsim.scenario.document import KeyPath, copied, value_at
+from pvsim.scenario.document import KeyPath, copied, open_document, value_at
 from pvsim.scenario.library.entries import LIKE
 from pvsim.scenario.library.likes import likes_in
 from pvsim.scenario.loading import Scenario, from_document
@@ -115,7 +116,7 @@ class Doubts:
 def doubts_of(scenario: Scenario, is_case: bool = False) -> Doubts:
     """A path into a part that the plant lacks is refused, unless this is a case or a variant adds the part."""
     entries: Mapping[str, Range | bool] = scenario.settings.uncertain
-    inputs, problems = [], []
+    inputs, problems, lapsed = [], [], []
     warnings: list[str] = []
     taken: set[KeyPath] = set()
     # A path with fewer wildcards has the first claim on a key.
@@ -136,17 +137,38 @@ def doubts_of(scenario: Scenario, is_case: bool = False) -> Doubts:
                     inputs.append(each)
                     warnings += _about_stated(path, entry, [stated[target] for target in targets], low, high)
         except Invalid as error:
-            if not isinstance(error, _Absent) or not (is_case or _is_in_a_variant(scenario, path)):
+            if isinstance(error, _Absent) and (is_case or _is_in_a_variant(scenario, path)):
+                continue
+            if _came_with_a_bundled_plant(scenario, path):
+                lapsed.append(path)
+            else:
                 key = (UNCERTAIN, path, *filter(None, [error.key]))
                 problems.append(scenario.document.problem(key, error.message, error.fix))
     if problems:
         raise refusal(problems)
+    if lapsed:
+        warnings.append(
+            f"The ranges of {', '.join(lapsed)} came with a bundled plant and no longer fit this one, so they are "
+            "left out. Remove them from uncertain, or give ranges of your own."
+        )
     return Doubts(
         tuple(sorted(inputs, key=lambda each: each.path)),
         entries.get(WEATHER) is True,
         tuple(path for path, entry in entries.items() if entry is False),
         tuple(warnings),
     )
+
+
+def _came_with_a_bundled_plant(scenario: Scenario, path: str) -> bool:
+    """A program that edits a plant's `to_dict()` may be older than ranges, and cannot know to remove them."""
+    return not likes_in(scenario.document.content) and (path, scenario.settings.uncertain[path]) in _bundled_ranges()
+
+
+@cache
+def _bundled_ranges() -> list[tuple[str, Range | bool]]:
+    documents = map(open_document, bundled("scenarios").values())
+    plants = [from_document(document).settings for document in documents if UNCERTAIN in document.content]
+    return [each for plant in plants for each in plant.uncertain.items()]
 
 
 def with_values(scenario: Scenario, values: Mapping[KeyPath, Any]) -> Scenario:

@@ -80,6 +80,27 @@ def test_each_block_that_could_be_removed_still_can(name):
                 assert not [each for each in doubts_of(changed).inputs if each.path.startswith(path)]
 
 
+def test_a_program_that_knows_no_ranges_can_edit_a_plants_dict():
+    edited = pvsim.load_scenario("starter").to_dict()
+    del edited["charge_controller"]
+    edited["load"], edited["battery"]["repair"] = {"constant": "1 kW"}, "5 h"
+    edited["inverter"]["failure"] = {"rate": "0.1/yr"}
+    doubts = doubts_of(pvsim.load_scenario(edited))
+    (warning,), kept = doubts.warnings, [each.path for each in doubts.inputs]
+    for path in (
+        "charge_controller.failure.rate",
+        "load.daily_energy",
+        "battery.repair.mean",
+        "inverter.failure.scale",
+    ):
+        assert path in warning and path not in kept
+    assert "battery.failure.rate" in kept
+
+    edited["uncertain"]["load.daily_energy"] = {"min": "20 kWh", "max": "30 kWh"}  # the user's own
+    with pytest.raises(pvsim.InputError, match="remove this range"):
+        doubts_of(pvsim.load_scenario(edited))
+
+
 @pytest.mark.parametrize("name", [*REWORKED, "pv-diesel", "spare-transformer"])
 def test_a_plant_uses_the_library_and_states_its_doubts(name):
     scenario = pvsim.load_scenario(bundled("scenarios")[name])

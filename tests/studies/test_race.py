@@ -158,6 +158,26 @@ def test_a_stricter_limit_stops_short_of_a_floor_that_no_design_can_lower(luck):
     assert 16 <= sizes[-1] < 60
 
 
+@pytest.mark.parametrize(("helps", "expected"), [(False, [0, 1, 9]), (True, [0, 1])])
+def test_a_design_that_missed_gets_no_second_chance_with_an_idle_crew_more(helps, expected):
+    """Designs 0 to 8 lose the same in the race. Only the first fresh lifetimes are unlucky, and there a crew may help."""
+    lifetimes = {(crews,): (100 + crews, 0.9) for crews in range(9)} | {(9,): (200, 0.5)}
+    race, firsts = race_of(lifetimes, 1.0), []
+    race.run(lifetimes)
+
+    def judged(point, luck=1.0):
+        return SimpleNamespace(margin=1 - luck * race.samples[point].shortfall.mean)
+
+    def on_fresh(point, first):
+        firsts.append(first)
+        return judged(point, 1.2 if first == firsts[0] and not (helps and point[0]) else 1.0)
+
+    checks = confirm(race, None, SimpleNamespace(judged=_Lookup(judged), confirm=on_fresh), Target(EENS, 1.0))
+    assert [design for (design,) in checks] == expected
+    assert firsts[0] == firsts[1] not in firsts[2:]
+    assert checks[expected[-1],].margin > 0
+
+
 class _Lookup:
     def __init__(self, find):
         self._find = find

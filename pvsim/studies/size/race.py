@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 from scipy.special import stdtrit
 
 from pvsim.floats import Floats
@@ -73,6 +74,11 @@ class Race:
 
     def meets(self, point: Point) -> bool:
         return self.samples[point].shortfall.mean <= self.limit and point not in self.barred
+
+    def lose_alike(self, point: Point, other: Point) -> bool:
+        """Whether they lost the same in every lifetime. Designs that lost nothing may yet be far apart."""
+        own, others = self.samples[point].shortfall.values, self.samples[other].shortfall.values
+        return bool(own.any()) and len(own) == len(others) and np.allclose(own, others, rtol=_ROUNDING, atol=0)
 
     def standing(self, point: Point) -> tuple[bool, float, float]:
         """Least for the cheapest design within the limit or, if there is none, for the most reliable."""

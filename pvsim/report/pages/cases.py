@@ -21,6 +21,8 @@ Summary = Mapping[str, Any]
 
 _PAIRED = "All cases run on common random numbers, so a difference is known better than their two errors suggest."
 _MOST_IN_ORDER_GIVEN = 40  # of the designs of a grid
+_MOST_COLUMNS = 10  # that fit the page side by side
+_FEW_METRICS = 3  # beside three paths or more, whose headings may be wide
 _SIZES = {"pv_kw": "PV, kW", "battery_kwh": "Battery, kWh", "generator_kw": "Generator, kW"}
 _AS_STATED = "The chart shows the cases at the stated inputs, so one within the target may still lack the confidence."
 
@@ -178,8 +180,12 @@ def _case_table(
     paths = summary["paths"] if marks else []
     # Only a sizing has these, and not one that was saved by version 0.1.0.
     sizes = [key for key in _SIZES if len({case.get("design", {}).get(key) for case in summary["cases"]}) > 1]
-    names = names[:4] if sizes else names  # to leave them room
     has_counts = len({case.get("replications") for case in cases}) > 1
+    if summary["command"] == "size":
+        # The target's figure and the cost always stand. The table's file has all the others.
+        room = _MOST_COLUMNS - len(paths) - 1 - has_counts
+        sizes = sizes if len(sizes) <= room - 2 else []
+        names = names[: max(room - len(sizes), 2)][: _FEW_METRICS if len(paths) > 2 else None]
     rows = [
         (
             *([value_text(case["values"][path]) for path in paths] or [case["name"]]),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -23,6 +24,18 @@ class Case:
     origin: Problem | None = None  # where they were written
 
 
+class Names:
+    """A value may be listed twice, and two functions given in Python may have the same text."""
+
+    def __init__(self) -> None:
+        self._counts = Counter[str]()
+
+    def own(self, name: str) -> str:
+        """With a number, if an earlier case has this name."""
+        self._counts[name] += 1
+        return name + f" ({self._counts[name]})" * (self._counts[name] > 1)
+
+
 def changed_case(name: str, base: Scenario, changes: Mapping[str, Any], key: str) -> Case:
     """A case whose changes were written at `key` of the scenario."""
     origin = base.document.problem(key, "")
@@ -38,7 +51,8 @@ def grid_cases(base: Scenario, vary: Mapping[str, Sequence[Any]], key: str) -> l
     if count > MAX_CASES:
         raise InputError(base.document.problem(key, f"makes {count:,} cases; the limit is {MAX_CASES:,}", "vary less"))
     combinations = [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
-    return [changed_case(values_text(changes), base, changes, key) for changes in combinations]
+    names = Names()
+    return [changed_case(names.own(values_text(changes)), base, changes, key) for changes in combinations]
 
 
 def value_text(value: Any) -> str:

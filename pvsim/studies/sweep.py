@@ -20,7 +20,7 @@ from pvsim.scenario.placement import placements
 from pvsim.scenario.reliability import MAIN_MODE
 from pvsim.scenario.units import split_quantity
 from pvsim.studies import judging
-from pvsim.studies.cases import Case, changed_case, grid_cases, value_text
+from pvsim.studies.cases import Case, Names, changed_case, grid_cases, value_text
 from pvsim.studies.experiment import Experiment
 from pvsim.studies.tried import Tried, best_of, case_table, clear_differences, ranked_by
 
@@ -74,8 +74,9 @@ def _grid(experiment: Experiment, tried: list[Tried], question: Sweep, metric: s
 
 
 def _single_changes(base: Scenario, question: Sweep) -> list[Change]:
+    names = Names()
     changes = [
-        (path, value_text(value), changed_case(f"{path} = {value_text(value)}", base, {path: value}, _KEY))
+        (path, value_text(value), changed_case(names.own(f"{path} = {value_text(value)}"), base, {path: value}, _KEY))
         for path, values in question.vary.items()
         for value in values
     ] or list(_halved_and_doubled(base))

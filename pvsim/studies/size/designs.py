@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from pvsim.errors import InputError, Problem
 from pvsim.scenario.loading import Scenario, changed
-from pvsim.studies.cases import Case, changed_case, value_text, values_text
+from pvsim.studies.cases import Case, Names, changed_case, value_text, values_text
 from pvsim.studies.experiment import Experiment
 from pvsim.studies.size.space import Point, Space, as_points, moved
 
@@ -24,18 +23,14 @@ class Designs:
     def __init__(self, base: Scenario, space: Space) -> None:
         self._base, self.space = base, space
         self._cases: dict[Point, Case] = {}
-        self._namesakes = Counter[str]()
+        self._names = Names()
         self.invalid: dict[Point, Sequence[Problem]] = {}
         self.generator = np.random.default_rng(base.settings.seed)
 
     def case(self, point: Point) -> Case:
         if point not in self._cases:
             values = self.space.values(point)
-            name = values_text(values)
-            # A value may be listed twice, and two tables or functions given in Python may have the same text.
-            self._namesakes[name] += 1
-            name += f" ({self._namesakes[name]})" * (self._namesakes[name] > 1)
-            self._cases[point] = changed_case(name, self._base, values, "size.vary")
+            self._cases[point] = changed_case(self._names.own(values_text(values)), self._base, values, "size.vary")
         return self._cases[point]
 
     def listed(self) -> list[Case]:

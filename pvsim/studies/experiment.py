@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -37,6 +38,7 @@ from pvsim.studies.run import input_tables, study_summary
 from pvsim.studies.tried import Tried
 
 _ROOM_BYTES = 500_000_000  # for prepared cases. Those beyond it are prepared anew when they are needed
+_NUMBER = re.compile(r"(?<![\w.-])\d[\d,.]*")  # but not one in a name or a path
 
 
 @dataclass(eq=False)
@@ -138,20 +140,32 @@ class Experiment:
         except InputError as error:
             raise InputError(*(problem.in_case(case.name) for problem in error.problems)) from None
 
-    def warnings(self, about: Sequence[Case] = ()) -> list[str]:
-        """Those that need no lifetime: of these cases, or else of all. Any case's possible misreading is told."""
-        cases, told = set(about or self._known), []
+    def warnings(self, about: Sequence[Case] = (), others: Sequence[Case] = ()) -> list[str]:
+        """Those that need no lifetime: of these cases, or else of all.
+
+        Those of `others`, and any case's possible misreadings, are told once where only their numbers differ.
+        """
+        main, told = set(about or self._known), []
+        cases = main.union(others)
+        kinds = {_NUMBER.sub("", warning) for warning, warned in self._warnings.items() if main.intersection(warned)}
         for warning, warned in self._warnings.items():
-            if names := [case.name for case in warned if case in cases or warning in self._misreadings]:
+            names = [case.name for case in warned if case in cases or warning in self._misreadings]
+            kind = _NUMBER.sub("", warning)
+            if names and (main.intersection(warned) or kind not in kinds):
+                kinds.add(kind)
                 told.append(warning if cases <= set(warned) else f"In {few_cases(names)}: {warning}")
         return [*told, *self.doubted.doubts.warnings]
 
     def results(
-        self, findings: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], about: Sequence[Case] = ()
+        self,
+        findings: Mapping[str, Any],
+        tables: Mapping[str, pd.DataFrame],
+        about: Sequence[Case] = (),
+        others: Sequence[Case] = (),
     ) -> Results:
-        replications, cases = self.replications or 0, set(about or self._known)
+        replications, cases = self.replications or 0, set(about or self._known).union(others)
         summary = study_summary(self._command, self.base, replications)
-        summary["warnings"] = self.warnings(about)
+        summary["warnings"] = self.warnings(about, others)
         # A case that was dropped after a few lifetimes has drawn nearly everything too seldom.
         in_full = (
             risks for (case, _), (count, risks) in self._seldom_drawn.items() if count >= replications and case in cases

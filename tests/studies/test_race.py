@@ -160,7 +160,7 @@ def test_a_stricter_limit_stops_short_of_a_floor_that_no_design_can_lower(luck):
 
 @pytest.mark.parametrize(("helps", "expected"), [(False, [0, 1, 9]), (True, [0, 1])])
 def test_a_design_that_missed_gets_no_second_chance_with_an_idle_crew_more(helps, expected):
-    """Designs 0 to 8 lose the same in the race. Only the first fresh lifetimes are unlucky, and there a crew may help."""
+    """Designs 0 to 8 lose the same in the race. The first fresh lifetimes are unlucky, and a crew may help there."""
     lifetimes = {(crews,): (100 + crews, 0.9) for crews in range(9)} | {(9,): (200, 0.5)}
     race, firsts = race_of(lifetimes, 1.0), []
     race.run(lifetimes)

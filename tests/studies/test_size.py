@@ -4,9 +4,10 @@ import itertools
 from dataclasses import replace
 
 import pytest
-from plants import array, assert_agrees, half_day_sun, plant
+from plants import array, assert_agrees, fails_after, half_day_sun, plant
 
 import pvsim
+from pvsim.report.pages.cases import size_page
 from pvsim.results.plain import target_marks
 from pvsim.scenario.document import open_document
 from pvsim.scenario.experiments import Span
@@ -285,3 +286,82 @@ def test_the_labels_of_a_frontier_keep_apart_on_the_scale_of_the_whole_chart():
     results = size(night_load(), {PV: [30, 3000], BATTERY: [20, 21, 22, 23]}, max_eens="10000 kWh/yr")
     assert results.tables["cases"]["on_frontier"].sum() >= 4
     assert len(pvsim.charts(results)["frontier"].layout.annotations) == 1
+
+
+def test_a_choice_far_above_the_lower_end_of_a_wide_range_is_not_at_that_end():
+    (axis,) = Space({"size": Span(1, 2000, "kWh")}).axes
+    assert [axis.is_open_end(axis.values.index(each)) for each in ("1 kWh", "17.9 kWh")] == [True, False]
+
+
+def test_a_warning_that_many_designs_have_with_other_numbers_is_told_once():
+    warnings = size(night_load(), {PV: [20], BATTERY: [24, 1000, 2000, 3000]}, max_eens="1 kWh/yr").summary["warnings"]
+    assert sum("Check the units of both" in each for each in warnings) == 1
+
+
+def test_a_path_with_no_effect_is_told_and_no_wider_range_is_asked_for():
+    vary = {PV: [20, 20], BATTERY: [23, 24], "maintenance.crews": [2, 3, 4]}
+    warnings = size(night_load(), vary, max_eens="1 kWh/yr").summary["warnings"]
+    assert [each.split()[0] for each in warnings if "means nothing" in each] == ["maintenance.crews"]
+    assert not any("wider" in each for each in warnings)
+
+
+def exporting(**keys):
+    """Four inverters of 1 kW fail together after half a year, and each repair takes a crew 500 h."""
+    inverter = fails_after("4380 h", "500 h", power="1 kW", capital_cost="100/kW")
+    settings = {"replications": 2, "economics": {"export_price": "0.1/kWh"}}
+    return plant(array(count=4, inverter=inverter), **settings | keys)
+
+
+@pytest.mark.parametrize(("crew_cost", "crews"), [("0/yr", 4), ("70/yr", 2)])
+def test_crews_are_sized_by_the_revenue_that_they_save_and_free_ones_are_warned_of(crew_cost, crews):
+    """One, two, three and four crews lose 5,000, 3,000, 2,500 and 2,000 kWh, at 0.1 for each."""
+    scenario = exporting(maintenance={"crews": 1, "crew_cost": crew_cost})
+    summary = size(scenario, {"maintenance.crews": [1, 2, 4]}, min_availability="50%").summary
+    assert summary["choice"]["values"] == {"maintenance.crews": crews}
+    assert any("more crews come free" in each for each in summary["warnings"]) == (crews == 4)
+    assert "which is a profit" in summary["text"]
+
+
+@pytest.mark.parametrize(("price", "power"), [("0/kWh", "0.1 kW"), ("0.1/kWh", "1 kW")])
+def test_a_plant_that_is_cheapest_because_its_energy_earns_nothing_is_warned_of(price, power):
+    scenario = exporting(economics={"export_price": price})
+    summary = size(scenario, {"arrays.field.inverter.power": ["0.1 kW", "1 kW"]}, min_availability="90%").summary
+    assert list(summary["choice"]["values"].values()) == [power]
+    assert any("earns nothing" in each for each in summary["warnings"]) == (power == "0.1 kW")
+
+
+@pytest.mark.parametrize("target", ["90%", "99%"])
+def test_a_sizing_says_that_its_target_is_not_the_guarantee(target):
+    """The plant lacks 2,000 of 35,040 kWh, which is 1,649.6 more than the guarantee allows."""
+    scenario = exporting(economics={"export_price": "0.1/kWh", "guarantee": {"availability": "99%"}})
+    text = size(scenario, {"arrays.field.inverter.power": ["1 kW"]}, min_availability=target).summary["text"]
+    assert "is not the guarantee" in text
+    assert "in 100 % of years, for damages of 164.96" in text
+
+
+@pytest.mark.parametrize(("dearer_by", "is_close"), [(0, True), (5000, False)])
+def test_a_design_that_only_chance_made_dearer_is_named(dearer_by, is_close):
+    """Both makes are expected to lose the same."""
+    makes = [
+        {"power": "1 kW", "failure": {"rate": f"{rate}/yr"}, "repair": f"{400 / rate} h", "capital_cost": price}
+        for rate, price in ((4, 100), (8, 100 + dearer_by))
+    ]
+    summary = size(exporting(replications=8), {"arrays.field.inverter": makes}, min_availability="50%").summary
+    assert ("One more design meets the target and cannot yet be told from" in summary["text"]) == is_close
+
+
+@pytest.mark.parametrize("one_at_a_time", [False, True])
+def test_cases_of_a_sweep_whose_values_have_one_text_differ_in_name(one_at_a_time):
+    stresses = [lambda hours: [1.0] * len(hours), lambda hours: [2.0] * len(hours)]
+    scenario = plant(array(module={"failure": {"rate": "1/yr"}, "repair": "1 h"}), replications=2)
+    vary = {"arrays.field.module.failure.stress": [{"function": each} for each in stresses]}
+    cases = pvsim.sweep(scenario, vary, one_at_a_time=one_at_a_time, workers=1).summary["cases"]
+    assert cases[-1]["name"] == f"{cases[-2]['name']} (2)"
+
+
+def test_the_table_of_many_paths_keeps_the_target_and_the_cost_in_few_columns():
+    vary = {PV: [20, 30], BATTERY: [23, 24], "battery.min_soc": ["0%"], "battery.max_soc": ["100%"]}
+    page = size_page(size(failing(), vary, min_availability="50%"))
+    table = next(block for part in page.sections for block in part.blocks if getattr(block, "source", "") == "cases")
+    assert len(table.header) <= 10
+    assert table.header[5:7] == ("Availability of supply, %", "Net present cost")

@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from pvsim.results.container import Results
-from pvsim.results.metrics import NET_PRESENT_COST
+from pvsim.results.metrics import DAMAGES, MISSED, NET_PRESENT_COST
 from pvsim.results.plain import chance_text
 from pvsim.results.tables import wide
 from pvsim.results.wording import design_text, exact_text, in_a_sentence, metric_text
 from pvsim.studies import uncertainty
+from pvsim.studies.cases import values_text
 from pvsim.studies.draws import plan
 from pvsim.studies.experiment import Experiment
 from pvsim.studies.rare_failures import some_of
+from pvsim.studies.size import cautions
 from pvsim.studies.size.designs import Designs
 from pvsim.studies.size.dropped import with_spread_of
 from pvsim.studies.size.race import matched_by
-from pvsim.studies.size.space import Point, moved
+from pvsim.studies.size.space import Point
 from pvsim.studies.size.target import Judged
-from pvsim.studies.tried import case_table
+from pvsim.studies.tried import case_table, clear_differences
 
 _SURE_ENOUGH = 0.9
 
@@ -53,6 +55,7 @@ def results_of(outcome: Outcome, experiment: Experiment) -> Results:
     verdicts = [target.verdict(each.figure) for each in checks]
     currency = experiment.base.scenario.settings.economics.currency
     told = _no_choice_text(most_reliable, outcome) if chosen is None else _choice_text(chosen, outcome, currency)
+    told += _guarantee_text([most_reliable, *checks][-1], choice is not None, currency)
 
     matches = matched_by({point: (each.cost, target.shortfall(each.figure.mean)) for point, each in raced.items()})
     flags = [{"meets_target": each.margin >= 0, "on_frontier": matches[point] is None} for point, each in raced.items()]
@@ -72,15 +75,15 @@ def results_of(outcome: Outcome, experiment: Experiment) -> Results:
     if checks:
         tables["confirmations"] = _table(checks, paths, [{"verdict": said} for said in verdicts])
     # Many designs are tried that nobody would build, and their warnings would hide those that matter.
-    about = [leader, *(each for each in judged if each.margin >= 0 and not space.is_searched)]
-    results = experiment.results(findings, tables, [each.tried.case for each in about])
+    others = [each.tried.case for each in judged if each.margin >= 0 and not space.is_searched]
+    results = experiment.results(findings, tables, [leader.tried.case], others)
     if choice and experiment.has_doubts:
         results.summary["notes"] += uncertainty.notes([experiment.with_doubts(choice.tried.case)])
-    results.summary["warnings"] += _warnings(outcome, experiment)
+    results.summary["warnings"] += _warnings(outcome, leader, experiment)
     return results
 
 
-def _warnings(outcome: Outcome, experiment: Experiment) -> list[str]:
+def _warnings(outcome: Outcome, leader: Judged, experiment: Experiment) -> list[str]:
     designs, chosen, warnings = outcome.designs, outcome.chosen, []
     if chosen is not None:
         choice = outcome.checks[chosen]
@@ -93,16 +96,9 @@ def _warnings(outcome: Outcome, experiment: Experiment) -> list[str]:
                     f"{draws} draws cannot show what happens for the worst {100 * (1 - confidence):g}% of the "
                     "inputs, so this confidence rests on the fit alone. Raise replications, or ask for less."
                 )
-        warnings += [
-            f"The choice of {axis.path} lies at an end of its range: try a wider one."
-            for axis, at in zip(designs.space.axes, chosen, strict=True)
-            if axis.is_open_end(at)
-        ]
-    warnings += [
-        f"{path} changes a size but no capital cost, so a larger size comes free. "
-        "Give its capital_cost by rating, such as 300/kW, or 250/kWh for a battery."
-        for path in _unpriced_sizes(outcome)
-    ]
+        warnings += cautions.about_energy(outcome.raced, chosen)
+    settings = experiment.prepared(leader.tried.case).scenario.settings
+    warnings += cautions.about_paths(designs.space, outcome.raced, chosen, settings)
     if designs.invalid:
         first = next(iter(designs.invalid.values()))[0]
         warnings.append(
@@ -115,19 +111,6 @@ def _warnings(outcome: Outcome, experiment: Experiment) -> list[str]:
             "Narrow the ranges about its best design, or vary fewer paths, and run it again."
         )
     return warnings
-
-
-def _unpriced_sizes(outcome: Outcome) -> Iterator[str]:
-    """The paths along which designs that are otherwise alike differ in their ratings, and never in capital cost."""
-    for place, axis in enumerate(outcome.designs.space.axes):
-        lines: dict[Point, list[Judged]] = {}
-        for point, each in outcome.raced.items():
-            lines.setdefault(moved(point, place, 0), []).append(each)
-        pairs = [(one, each) for one, *others in lines.values() for each in others]
-        # The ratings of a design leave out its inverters and charge controllers.
-        resized = [(one, each) for one, each in pairs if each.ratings != one.ratings or axis.path.endswith(".power")]
-        if resized and all(one.capital_cost == other.capital_cost for one, other in resized):
-            yield axis.path
 
 
 def _search(outcome: Outcome, replications: int) -> dict[str, Any]:
@@ -192,7 +175,45 @@ def _no_choice_text(most_reliable: Judged, outcome: Outcome) -> str:
     if outcome.checks:
         advice = "Raise replications, or widen the ranges."
         return f"No choice{which} held on fresh random numbers. The last to be checked was {named}. {advice}"
-    return f"No choice{which} meets the target. The most reliable is {named}. Widen the ranges."
+    advice = "Widen the ranges, or vary what else causes the loss: a run of this design shows that."
+    return f"No choice{which} meets the target. The most reliable is {named}. {advice}"
+
+
+def _guarantee_text(shown: Judged, is_chosen: bool, currency: str) -> str:
+    """A target of 97% is easily taken for a guarantee of 97%."""
+    if not shown.tried.has_guarantee:
+        return ""
+    missed, damages = (metric_text(name, shown.tried.metrics[name], currency) for name in (MISSED, DAMAGES))
+    return (
+        " The target is a mean over all years with no outage excused, and so is not the guarantee. "
+        f"{'The choice' if is_chosen else 'This design'} misses that in {missed} of years, for damages of {damages}, "
+        "which the net present cost leaves out."
+    )
+
+
+def _rivals_text(chosen: Point, outcome: Outcome, currency: str) -> list[str]:
+    """The designs that only sampling noise may have made dearer than the choice."""
+    choice = outcome.raced[chosen]
+    rivals = [
+        each.tried
+        for point, each in outcome.raced.items()
+        if each.margin >= 0 and each.lifetimes == choice.lifetimes and point not in outcome.checks
+    ]
+    gaps = {tried: tried.minus(choice.tried, NET_PRESENT_COST) for tried in rivals}
+    clear = clear_differences(rivals, choice.tried, NET_PRESENT_COST)
+    # One that is cheaper was set aside by the confirmation, and a gap with no error is no matter of chance.
+    close = [tried for tried, gap in gaps.items() if tried not in clear and gap.mean > 0 and gap.low < gap.high]
+    if not close:
+        return []
+    nearest = min(close, key=lambda tried: gaps[tried].mean)
+    values = {path: value for path, value in nearest.case.values.items() if value is not choice.tried.case.values[path]}
+    count = "One more design meets" if len(close) == 1 else f"{len(close):,} more designs meet"
+    which = "it" if len(close) == 1 else "the nearest"
+    gap = metric_text(NET_PRESENT_COST, gaps[nearest], currency)
+    return [
+        f"{count} the target and cannot yet be told from the choice in cost: {which} has {values_text(values)}, "
+        f"and is {gap} dearer."
+    ]
 
 
 def _misses_text(chosen: Point, outcome: Outcome, currency: str) -> list[str]:
@@ -213,6 +234,7 @@ def _choice_text(chosen: Point, outcome: Outcome, currency: str) -> str:
     tried, target = choice.tried, choice.target
     reached = f"{in_a_sentence(target.metric)} is {metric_text(target.metric, tried.metrics[target.metric])}"
     cost = metric_text(NET_PRESENT_COST, tried.metrics[NET_PRESENT_COST], currency)
+    cost += ", which is a profit" * (choice.cost < 0)
     told = [f"Choose {_named(choice)}. On fresh random numbers its {reached}, at a net present cost of {cost}."]
     misses = _misses_text(chosen, outcome, currency)
     if is_searched:
@@ -232,4 +254,4 @@ def _choice_text(chosen: Point, outcome: Outcome, currency: str) -> str:
         told.append(f"The target lies within the 95% interval: {remedy} to be sure.")
         if tried.figures.seldom_drawn:
             told.append(f"Drawn too seldom: {some_of([risk.name for risk in tried.figures.seldom_drawn])}.")
-    return " ".join(told + misses)
+    return " ".join(told + _rivals_text(chosen, outcome, currency) + misses)

@@ -40,11 +40,13 @@ class Axis:
 
     def is_open_end(self, at: int) -> bool:
         """Whether this is the least or the greatest of several numbers, and others could lie beyond it."""
-        near = _NEAR_AN_END * self.is_continuous
-        if self.numbers is None or len(set(self.numbers)) < 3 or near < self.shares[at] < 1 - near:
+        if self.numbers is None or len(set(self.numbers)) < 3:
             return False
         end = int(self.numbers.argmax() if self.shares[at] > 0.5 else self.numbers.argmin())
-        return bool(self.numbers[end] != 0) and self.values[end] not in (1, "100%")
+        # A hundredth of a wide range may be many times its lower end.
+        near = _NEAR_AN_END * self.is_continuous * min(np.ptp(self.numbers), abs(self.numbers[end]))
+        is_near = abs(self.numbers[at] - self.numbers[end]) <= near
+        return bool(is_near and self.numbers[end] != 0) and self.values[end] not in (1, "100%")
 
 
 class Space:

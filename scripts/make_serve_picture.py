@@ -24,7 +24,7 @@ def screenshot(address: str) -> bytes:
         page = browser.new_page(viewport={"width": 1280, "height": 680})
         page.goto(f"{address}#view=plant&plant=bundled:pv-diesel&at=battery")
         page.get_by_text("From lithium-battery").first.click()
-        page.wait_for_selector(".totals", timeout=120_000)
+        page.wait_for_selector(".totals li", timeout=120_000)
         return page.screenshot()
 
 

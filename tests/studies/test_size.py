@@ -365,3 +365,13 @@ def test_the_table_of_many_paths_keeps_the_target_and_the_cost_in_few_columns():
     table = next(block for part in page.sections for block in part.blocks if getattr(block, "source", "") == "cases")
     assert len(table.header) <= 10
     assert table.header[5:7] == ("Availability of supply, %", "Net present cost")
+
+
+@pytest.mark.parametrize(("most", "advice"), [("70 kWh/yr", "raise replications"), ("5 kWh/yr", "Widen the ranges")])
+def test_a_target_that_chance_may_have_put_out_of_reach_asks_for_more_lifetimes(most, advice):
+    """The inverter loses 80 kWh a year, with an error of about 13 in twenty lifetimes."""
+    inverter = {"power": "2 kW", "efficiency": "100%", "failure": {"rate": "4/yr"}, "repair": {"mean": "20 h"}}
+    summary = size(night_load(inverter=inverter, replications=20), {PV: [20], BATTERY: [24, 25]}, max_eens=most).summary
+    assert summary["choice"] is None
+    assert f"{BATTERY} = 24" in summary["text"]
+    assert advice in summary["text"]

@@ -27,6 +27,7 @@ from pvsim.studies.size.target import Judged
 from pvsim.studies.tried import case_table, clear_differences
 
 _SURE_ENOUGH = 0.9
+_DIGITS = 9  # beyond them, margins differ by rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +55,10 @@ def results_of(outcome: Outcome, experiment: Experiment) -> Results:
     choice = None if chosen is None else outcome.checks[chosen]
     verdicts = [target.verdict(each.figure) for each in checks]
     currency = experiment.base.scenario.settings.economics.currency
-    told = _no_choice_text(most_reliable, outcome) if chosen is None else _choice_text(chosen, outcome, currency)
-    told += _guarantee_text([most_reliable, *checks][-1], choice is not None, currency)
+    # Of designs that miss by the same, the first to be checked is the cheapest.
+    nearest = max(checks or [most_reliable], key=lambda each: round(each.margin, _DIGITS))
+    told = _no_choice_text(nearest, outcome) if chosen is None else _choice_text(chosen, outcome, currency)
+    told += _guarantee_text(choice or nearest, choice is not None, currency)
 
     matches = matched_by({point: (each.cost, target.shortfall(each.figure.mean)) for point, each in raced.items()})
     flags = [{"meets_target": each.margin >= 0, "on_frontier": matches[point] is None} for point, each in raced.items()]
@@ -168,14 +171,17 @@ def _surely(judged: Judged) -> str:
     return f" with {100 * confidence:g}% confidence" if confidence else ""
 
 
-def _no_choice_text(most_reliable: Judged, outcome: Outcome) -> str:
-    shown = [most_reliable, *outcome.checks.values()][-1]
-    metric, which = shown.target.metric, " that the search tried" * outcome.designs.space.is_searched
-    named = f"{_named(shown)}, with {in_a_sentence(metric)} {metric_text(metric, shown.figure)}{_surely(shown)}"
-    if outcome.checks:
-        advice = "Raise replications, or widen the ranges."
-        return f"No choice{which} held on fresh random numbers. The last to be checked was {named}. {advice}"
+def _no_choice_text(shown: Judged, outcome: Outcome) -> str:
+    target, figure = shown.target, shown.figure
+    which = " that the search tried" * outcome.designs.space.is_searched
+    named = f"{_named(shown)}, with {in_a_sentence(target.metric)} {metric_text(target.metric, figure)}{_surely(shown)}"
     advice = "Widen the ranges, or vary what else causes the loss: a run of this design shows that."
+    if max(target.margin(figure.low), target.margin(figure.high)) >= 0:
+        advice = "The target lies within its 95% interval: raise replications to see if it will do."
+    elif outcome.checks:
+        advice = "Raise replications, or widen the ranges."
+    if outcome.checks:
+        return f"No choice{which} held on fresh random numbers. The nearest to holding was {named}. {advice}"
     return f"No choice{which} meets the target. The most reliable is {named}. {advice}"
 
 

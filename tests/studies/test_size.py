@@ -375,3 +375,11 @@ def test_a_target_that_chance_may_have_put_out_of_reach_asks_for_more_lifetimes(
     assert summary["choice"] is None
     assert f"{BATTERY} = 24" in summary["text"]
     assert advice in summary["text"]
+
+
+def test_a_design_that_is_dearer_by_the_same_in_all_lifetimes_is_no_rival():
+    """A repair of random length could have come, so every figure has room for what was not seen."""
+    inverter = {"power": "2 kW", "failure": {"rate": "0.001/yr"}, "repair": {"mean": "1 d", "cost": 9000}}
+    scenario = night_load(inverter=inverter, sample_rare_failures=False, economics={"value_of_lost_load": "9/kWh"})
+    summary = size(scenario, {PV: [20], BATTERY: [24, 25]}, max_eens="1 kWh/yr").summary
+    assert "cannot yet be told" not in summary["text"]

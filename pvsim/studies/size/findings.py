@@ -27,6 +27,7 @@ from pvsim.studies.size.target import Judged
 from pvsim.studies.tried import case_table, clear_differences
 
 _SURE_ENOUGH = 0.9
+_LEAST_ERROR = 1e-6  # of money; less is rounding
 _DIGITS = 9  # beyond them, margins differ by rounding
 
 
@@ -207,8 +208,8 @@ def _rivals_text(chosen: Point, outcome: Outcome, currency: str) -> list[str]:
     ]
     gaps = {tried: tried.minus(choice.tried, NET_PRESENT_COST) for tried in rivals}
     clear = clear_differences(rivals, choice.tried, NET_PRESENT_COST)
-    # One that is cheaper was set aside by the confirmation, and a gap with no error is no matter of chance.
-    close = [tried for tried, gap in gaps.items() if tried not in clear and gap.mean > 0 and gap.low < gap.high]
+    # One that is cheaper was set aside by the confirmation, and a gap that is the same in all lifetimes is no chance.
+    close = [tried for tried, gap in gaps.items() if tried not in clear and gap.mean > 0 and gap.se > _LEAST_ERROR]
     if not close:
         return []
     nearest = min(close, key=lambda tried: gaps[tried].mean)

@@ -220,3 +220,24 @@ def test_the_most_arrays_still_give_a_small_report(make_plant):
 )
 def test_a_chance_is_never_rounded_to_certainty(chance, shortfall, text):
     assert chance_text(chance, shortfall) == text
+
+
+def test_a_quantile_of_too_few_years_shows_its_interval_beside_the_ranges():
+    weather = STEADY["weather"] | {"yearly_spread": "5%"}
+    uncertain = {"arrays.0.losses": {"min": "10%", "max": "20%"}}
+    plant = STEADY | {
+        "weather": weather,
+        "uncertain": uncertain,
+        "grid": {"failure": {"rate": "9/yr"}, "repair": "5 h"},
+    }
+    text = visible_text(pvsim.run(plant, workers=1))
+    assert re.search(r"P99 yearly energy[^%]*95% interval 0 to", text.partition("Further figures")[2])
+
+
+def test_whiskers_that_reach_far_beyond_their_error_are_explained():
+    inverter = {"power": "10 kW", "failure": {"rate": "9/yr"}, "repair": "5 h"}
+    plant = STEADY | {"load": {"constant": "1 kW"}, "inverter": inverter, "replications": 12}
+    results = pvsim.compare(plant | {"variants": {"slow": {"inverter.repair": "6 h"}}}, workers=1)
+    captions = {chart.key: chart.caption for chart in rendering.charts_of(rendering.page_of(results))}
+    assert "not drawn" in captions["difference.cvar95_unserved_kwh_per_year"]
+    assert "not drawn" not in captions[f"difference.{EENS}"]

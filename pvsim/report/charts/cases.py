@@ -20,6 +20,8 @@ Summary = Mapping[str, Any]
 
 _VERDICTS = {"Better": (draw.BLUE, "circle"), "Worse": (draw.RED, "square"), "Not clear": (draw.GREY, "diamond")}
 _MOST_CASES, _MOST_LANES, _LONGEST_NAME = 40, 8, 44
+_OPEN_ERRORS = 30  # Student's interval is narrower than this, even from two lifetimes
+_OPEN = " One that reaches far beyond its ± allows for bad years that were not drawn: raise replications to narrow it."
 
 
 def _direction(change: Estimate, metric: str) -> str:
@@ -79,9 +81,10 @@ def difference(summary: Summary, metric: str) -> Chart:
     figure = rows.figure(
         traces, _change_axis(metric, currency, list(changes.values())), shapes=rows.rules, showlegend=True
     )
+    has_open_end = any(each.high - each.low > _OPEN_ERRORS * each.se for each in changes.values())
     caption = (
         f"The base case gives {metric_text(metric, summary['cases'][0]['metrics'][metric], currency)}. "
-        f"{INTERVAL_WHISKERS}{draw.first_of(len(changes), len(summary['differences']), 'first')}"
+        f"{INTERVAL_WHISKERS}{_OPEN * has_open_end}{draw.first_of(len(changes), len(summary['differences']), 'first')}"
     )
     return Chart(f"difference.{metric}", ALL_METRICS[metric].label, caption, figure, ["differences"], is_half=True)
 

@@ -166,7 +166,9 @@ def _metric_table(summary: Summary, names: list[str]) -> Table:
         plain.RANGE_HEADING: [plain.range_text(name, _band(summary, name), unit_in(summary, name)) for name in names],
     }
     if any(columns[plain.RANGE_HEADING]):  # a phone has no room for both
-        del columns["95% interval"]
+        # The ± of a quantile says too little alone: with few bad years, its interval reaches far beyond it.
+        pairs = zip(columns[plain.RANGE_HEADING], columns.pop("95% interval"), strict=True)
+        columns[plain.RANGE_HEADING] = [band or (interval and f"95% interval {interval}") for band, interval in pairs]
     shown = {heading: cells for heading, cells in columns.items() if any(cells)}
     return Table("", tuple(shown), list(zip(*shown.values(), strict=True)))
 

@@ -87,7 +87,7 @@ class Folder:
         }
 
     def choices(self, within: Path) -> dict[str, Any]:
-        """The tables, weather and library entries that a plant in the folder `within` can name."""
+        """The tables, weather and entries that a plant in `within` can name, and the examples' descriptions."""
         own = [seen_from(str(path), within) for path in self._files(ENTRY_SUFFIXES) if _about(path, _OF_ENTRY)]
         entries = []
         for name in [*bundled("library"), *own]:
@@ -96,7 +96,9 @@ class Folder:
                 entries.append({"name": name, "kind": entry.kind, "description": entry.description})
         tables = [seen_from(str(path), within) for path in self._files(DATA_SUFFIXES)]
         kinds = {"entries": entries, "bases": BASES, "suffixes": DATA_SUFFIXES, "most_bytes": MAX_UPLOAD_BYTES}
-        return {"tables": tables, "weather": list(bundled("weather")), **kinds}
+        examples = filter(None, (_about(path, _OF_PLANT) for path in bundled("scenarios").values()))
+        descriptions = [each["description"] for each in examples]
+        return {"tables": tables, "weather": list(bundled("weather")), "descriptions": descriptions, **kinds}
 
     def _files(self, suffixes: tuple[str, ...]) -> list[Path]:
         shipped = {path for kind in ("scenarios", "library", "weather") for path in bundled(kind).values()}

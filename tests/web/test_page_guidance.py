@@ -39,6 +39,19 @@ def test_another_site_and_a_meter_do_not_keep_the_tilt_and_the_spread(opened, tm
     assert draft()["load"] == {"critical": "30%", "file": "meter.csv"}
 
 
+def test_an_edited_example_is_told_that_its_report_would_describe_the_example(opened):
+    page, _ = opened("bundled:pv-diesel", "ask")
+    told = page.get_by_text("the example's name and description")
+    expect(page.get_by_text("The weather is the bundled")).to_be_visible()
+    expect(told).to_have_count(0)
+    enter(page, "Years", "3")
+    told.get_by_role("link").click()
+    enter(page, "Description", "Our island")
+    page.get_by_role("link", name="Ask", exact=True).click()
+    expect(page.get_by_text("The weather is the bundled")).to_be_visible()
+    expect(told).to_have_count(0)
+
+
 def test_sizing_in_one_step_asks_for_the_prices_that_it_lacks(opened):
     page, draft = opened("own:plant.yaml", "ask", "size")
     page.get_by_role("button", name="Vary PV and battery").click()

@@ -186,6 +186,15 @@ function borrowedWeather() {
   return h("p", { class: "muted" }, `The weather is the bundled “${file}”. `, other);
 }
 
+// An example's description names its sizes and its site, and would head the report of another plant.
+function borrowedDescription() {
+  const text = String(own(["description"]) ?? "").trim().replace(/\s+/g, " ");
+  const isTheExample = state.draft.is_bundled && !state.draft.is_edited;
+  if (isTheExample || !text || !state.choices.descriptions.includes(text)) return null;
+  const other = h("a", { href: link("plant") }, "Give your own");
+  return h("p", { class: "muted" }, "The report will open with the example's name and description. ", other);
+}
+
 // The bar below has room for one. Those of the last check stay meanwhile, so that the form does not jump at each edit.
 function warnings() {
   const told = state.check?.plant === state.draft.plant ? state.check.warnings : [];
@@ -233,6 +242,7 @@ export function askView([chosen]) {
       h("div", { class: "title" }, h("h1", { id: "title" }, question)),
       h("p", { class: "muted" }, about),
       borrowedWeather(),
+      borrowedDescription(),
       warnings(),
       { compare: variants, size: sizing, survive: outages }[study]?.(),
       study !== "survive" && prices(),

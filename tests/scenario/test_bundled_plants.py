@@ -55,6 +55,12 @@ def test_what_was_a_number_still_is_though_it_was_a_default(name):
     assert numbers and [path for path in numbers if not isinstance(new[path], int | float)] == []
 
 
+def test_the_default_block_of_weather_can_still_be_read_and_stays_a_default():
+    saved = pvsim.load_scenario("starter").to_dict()
+    assert saved["weather"]["block"] is None
+    assert pvsim.load_scenario(saved).settings.weather.block_h is None
+
+
 @pytest.mark.parametrize("name", REWORKED)
 def test_each_path_can_be_set_and_means_the_same(name):
     old, new = without_cases(RELEASED[name]), without_cases(name)

@@ -75,9 +75,7 @@ def compiled_with_notice(task: Task) -> Callable[[Function], Function]:
 
 def specialised(function: Function, *arguments: Any) -> Function:
     """A compiled function for arguments of just these types. It does not check them, which is most of a short call."""
-    dispatcher = cast(_Compiled, function).dispatcher
-    compile_for = getattr(dispatcher, "compile", None)  # absent with NUMBA_DISABLE_JIT
-    return compile_for(tuple(map(_type_of, arguments))) if compile_for else dispatcher
+    return cast(_Compiled, function).dispatcher.compile(tuple(map(_type_of, arguments)))
 
 
 def inlined(function: Function) -> Function:

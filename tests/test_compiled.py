@@ -21,8 +21,6 @@ def twice(number, choice):
 @pytest.fixture
 def fresh(tmp_path, monkeypatch):
     """Makes the function anew, as each run of a program does."""
-    if numba.config.DISABLE_JIT:
-        pytest.skip("nothing is compiled")
     (tmp_path / "twice_module.py").write_text(SOURCE)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))

@@ -190,13 +190,13 @@ def paced(table, pace):
 
 
 @pytest.mark.parametrize(
-    ("key", "values", "names"),
+    ("key", "values"),
     [
-        ("options.pace", [pd.Series([1]), pd.Series([2])], 2),
-        ("function", [lambda table, pace, by=by: by * paced(table, pace) for by in (1, 2)], 1),
+        ("options.pace", [pd.Series([1]), pd.Series([2])]),
+        ("function", [lambda table, pace, by=by: by * paced(table, pace) for by in (1, 2)]),
     ],
 )
-def test_saved_cases_that_differ_only_in_a_table_or_a_function_keep_their_own_lifetimes(key, values, names, tmp_path):
+def test_saved_cases_that_differ_only_in_a_table_or_a_function_keep_their_own_lifetimes(key, values, tmp_path):
     """A life of 5,000 h runs out once in a year, and three times at twice the pace."""
     stress = {"function": paced, "options": {"pace": pd.Series([1])}}
     module = {"failure": fixed("5000 h", stress=stress), "repair": fixed("100 h")}
@@ -206,4 +206,4 @@ def test_saved_cases_that_differ_only_in_a_table_or_a_function_keep_their_own_li
         with writing_to(tmp_path, resume), Runner(checkpoints=Checkpoints(tmp_path, resume)) as runner:
             cases = sweep(scenario, runner).summary["cases"]
         assert [case["metrics"]["energy_kwh_per_year"]["mean"] for case in cases] == pytest.approx([8660, 8460])
-        assert len({case["name"] for case in cases}) == names
+        assert len({case["name"] for case in cases}) == 2

@@ -103,7 +103,21 @@ def many_paths(random: np.random.Generator) -> Surface:
     return Surface(_steps(*[6] * 8), figures, 0.08 * harms.sum(), 0.3)
 
 
-KINDS = (valley, hybrid, makes, cliff, smooth, many_paths)
+def replacements(random: np.random.Generator) -> Surface:
+    """A battery is bought again each time that it wears out, so the cost falls in steps as the battery grows."""
+    prices, wear = random.uniform(0.6, 1.6, 5) * (700, 450, 500, 100, 200), random.uniform(20, 45)
+
+    def figures(x: Floats) -> tuple[Floats, Floats]:
+        pv, battery, generator, reserve, spares = x
+        unmet = np.minimum(np.exp(-pv / 3.5) + np.exp(-battery * (1 - 0.04 * reserve) / 3), 1.0)
+        bought_again = np.floor(wear * (1 - np.exp(-pv / 6)) / (1 + battery))
+        cost = 3000 + prices @ x + prices[1] * battery * bought_again + 20000 * unmet
+        return cost, unmet * 0.7**generator * (1 - 0.05 * reserve) + 0.01 * 0.25**spares
+
+    return Surface(_steps(25, 20, 10, 5, 4), figures, random.uniform(0.03, 0.2), 0.1)
+
+
+KINDS = (valley, hybrid, makes, cliff, smooth, many_paths, replacements)
 
 
 @dataclass(frozen=True)

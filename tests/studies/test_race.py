@@ -86,6 +86,15 @@ def test_the_search_comes_within_one_percent_of_100_000_designs(kind):
     assert found.lifetimes < 200 * 16
 
 
+def test_a_search_ends_with_designs_that_differ_by_a_step_in_two_paths():
+    """The cost is least at (50, 50) but for a pit beside it, which no neighbour in one path hints at."""
+    space = Space({"a": range(100), "b": range(100)})
+    costs = {(a, b): 100 + abs(a - 50) + abs(b - 50) for a in range(48, 53) for b in range(48, 53)} | {(49, 49): 90}
+    race = race_of({point: (cost, 0) for point, cost in costs.items()}, 1)
+    search = Search(space, race, costs.__contains__, 380, np.random.default_rng(0))
+    assert search.run([(50, 50)], patience=0) == (49, 49)
+
+
 def test_a_search_says_when_it_was_cut_short():
     space = Space({"a": range(100), "b": range(100)})
     race = race_of({(a, b): (a + b, 1 / (1 + a * b)) for a in range(100) for b in range(100)}, 0.002)

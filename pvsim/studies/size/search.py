@@ -17,7 +17,7 @@ from pvsim.studies.size.surrogate import one_thread
 _EACH_ROUND = 4  # designs from each of the two views: of the whole space, and of the leader's surroundings
 _NEARBY = 10  # designs for each axis, that make up those surroundings
 _CANDIDATES, _SHORTLIST, _MOST_INVALID = 600, 120, 40
-_MOST_DETOURS = 20
+_MOST_DETOURS, _MOST_DIAGONALS = 20, 20
 _OTHER_LIMITS, _FRONTIER_ROUNDS = (0.25, 0.5, 2.0, 4.0), 2
 _PROGRESS = 0.001  # a lesser share of the cost is no reason to go on
 
@@ -43,7 +43,7 @@ class Search:
         mark = race.standing(leader)
         while idle <= patience and len(race.samples) < self._most:
             is_last = idle == patience
-            proposed = self._space.neighbours(leader) if is_last else self._propose(leader, with_detours=idle % 3 == 2)
+            proposed = self._around(leader) if is_last else self._propose(leader, with_detours=idle % 3 == 2)
             leader = race.run(self._new(proposed))
             misses, figure, _ = now = race.standing(leader)
             if (misses, figure + _PROGRESS * abs(figure)) < mark[:2]:
@@ -66,6 +66,15 @@ class Search:
                     best = np.where(within, costs, np.inf).argmin()
                     proposed += self._best_near(tuple(points[best]), points, expected, limit, float(costs[best]))
             race.run(self._new(proposed))
+
+    def _around(self, leader: Point) -> list[Point]:
+        """Its neighbours, and some that lie diagonally from it.
+
+        One battery replacement fewer makes a cliff in the cost that runs across paths, and that surrogates smooth away.
+        """
+        diagonals = [point for point in self._space.diagonals(leader) if point not in self._race.samples]
+        some = self._generator.permutation(len(diagonals))[:_MOST_DIAGONALS]
+        return self._space.neighbours(leader) + [diagonals[at] for at in some]
 
     def _new(self, points: Sequence[Point]) -> list[Point]:
         new = [point for point in as_points(points) if point not in self._race.samples and self._allows(point)]

@@ -90,6 +90,17 @@ class Space:
             found += [moved(point, place, at) for at in others if at != point[place]]
         return found
 
+    def diagonals(self, point: Point) -> list[Point]:
+        """Those that differ by a step in each of two paths that have an order."""
+        steps = [
+            (place, near[place])
+            for near in self.neighbours(point)
+            for place, axis in enumerate(self.axes)
+            if near[place] != point[place] and axis.numbers is not None
+        ]
+        pairs = itertools.combinations(steps, 2)
+        return [moved(moved(point, *one), *other) for one, other in pairs if one[0] != other[0]]
+
     def scattered(self, centres: Points, count: int, reach: Floats, generator: np.random.Generator) -> Points:
         """Random points about the centres, from one step away up to `reach` steps along each axis."""
         shape, last = (count, len(self.shape)), np.array(self.shape) - 1

@@ -82,12 +82,16 @@ class ClimateDoubt:
         )
 
 
+def require_record(stated: Variability) -> None:
+    if not stated.record_years:
+        raise Invalid("fixed irradiance is no sample of a climate", "remove this key, or give a weather file")
+
+
 def climate_doubt(
     daily_sunlight: Floats, load: Load | None, stated: Variability, calibration: Calibration = CALIBRATION
 ) -> ClimateDoubt:
     """`daily_sunlight` falls on the modules, in any unit, for each day of the pool. Raises `Invalid`."""
-    if not stated.record_years:
-        raise Invalid("fixed irradiance is no sample of a climate", "remove this key, or give a weather file")
+    require_record(stated)
     # A year that a file merely repeats tells nothing new.
     years = min(stated.record_years, len({year.tobytes() for year in daily_sunlight.reshape(-1, DAYS_PER_YEAR)}))
     worth = 1 + _WORTH_OF_A_FURTHER_YEAR * (years - 1)

@@ -8,7 +8,7 @@ from typing import Any
 from pvsim.errors import Problem, suggest
 from pvsim.scenario.document import Document, KeyPath
 from pvsim.scenario.maintenance_checks import maintenance_conflicts
-from pvsim.scenario.placement import BUILT_IN_KINDS, named_placements, placements
+from pvsim.scenario.placement import BUILT_IN_KINDS, Placement, named_placements, placements
 from pvsim.scenario.plant import PlantSettings
 from pvsim.scenario.prices import price_conflicts
 from pvsim.scenario.reliability import MAIN_MODE, PREVENTIVE_MODE, WEAR_MODE, failure_key
@@ -49,7 +49,7 @@ def conflicts(plant: PlantSettings, document: Document) -> Iterator[Problem]:
         if placement.level == "battery" and plant.battery is None:
             yield problem(f"{placement.path}.level", "the plant has no battery", "add one, or change the level")
 
-    if not placements(plant) and plant.load is None:
+    if plant.load is None and not placements(plant):
         yield problem("arrays", "the plant has nothing in it", "add an array, or a load and what serves it")
     if plant.charge_controller and all(array.inverter for array in plant.arrays):
         fix = "remove it, or remove an array's inverter to put that array on the DC bus"
@@ -57,7 +57,7 @@ def conflicts(plant: PlantSettings, document: Document) -> Iterator[Problem]:
     if plant.generator and plant.generator.is_present and plant.load is None:
         yield problem("generator", "there is no load to serve", "add a load, or remove the generator")
 
-    yield from (problem(*each) for each in _operation_conflicts(plant))
+    yield from (problem(*each) for each in _operation_conflicts(plant, placed))
     yield from (problem(*each) for each in _guarantee_conflicts(plant, kinds))
     yield from (problem(*each) for each in price_conflicts(plant, placed))
     for name, event in plant.events.items():
@@ -75,10 +75,10 @@ def conflicts(plant: PlantSettings, document: Document) -> Iterator[Problem]:
         yield problem(f"variants.{BASE_CASE}", "this name is taken by the unchanged scenario", "rename the variant")
 
 
-def _operation_conflicts(plant: PlantSettings) -> Iterator[tuple[str, str, str]]:
+def _operation_conflicts(plant: PlantSettings, placed: list[Placement]) -> Iterator[tuple[str, str, str]]:
     """Key, message and fix. A block of size zero counts as there, so that a sizing can try it."""
     battery, generator, load = plant.battery, plant.generator, plant.load
-    for placement in named_placements(plant):
+    for placement in placed:
         component = placement.settings
         clocks = {failure_key(name): mode.failure.clock for name, mode in component.failure_modes().items()}
         clocks |= {PREVENTIVE_MODE: component.preventive.clock} if component.preventive else {}

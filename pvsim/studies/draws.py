@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
@@ -40,8 +40,15 @@ class Doubted:
 
     prepared: Prepared
     doubts: Doubts
-    climate: plausible.ClimateDoubt | None
     reader: Reader
+
+    @cached_property
+    def climate(self) -> plausible.ClimateDoubt | None:
+        """Worked out when it is first needed, which in a check it never is."""
+        if not self.doubts.about_weather:
+            return None
+        plant, load = self.prepared.plant, self.reader.conditions(self.prepared.scenario)[0].load
+        return plausible.climate_doubt(plant.daily_sunlight_kwh, load, plant.variability)
 
     @property
     def columns(self) -> dict[Hashable, DoubtfulInput | None]:
@@ -77,15 +84,14 @@ class Doubted:
 
 def doubted(prepared: Prepared, reader: Reader, is_case: bool = False) -> Doubted:
     """Raises the faults of the `uncertain` block."""
-    doubts, plant, climate = doubts_of(prepared.scenario, is_case), prepared.plant, None
+    doubts = doubts_of(prepared.scenario, is_case)
     if doubts.about_weather:
-        load = reader.conditions(prepared.scenario)[0].load
         try:
-            climate = plausible.climate_doubt(plant.daily_sunlight_kwh, load, plant.variability)
+            plausible.require_record(prepared.plant.variability)
         except Invalid as error:
             warning = f"uncertain.weather has no effect: {error.message}."
             doubts = replace(doubts, about_weather=False, warnings=(*doubts.warnings, warning))
-    return Doubted(prepared, doubts, climate, reader)
+    return Doubted(prepared, doubts, reader)
 
 
 class Draws:

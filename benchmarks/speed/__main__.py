@@ -165,7 +165,8 @@ def check() -> Iterator[Ratio]:
             subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, check=True)
             return time.perf_counter() - started
 
-    ratios = [seconds("-m", "pvsim", "check", "stand-alone") / seconds("-c", "import pvlib") for _ in range(ROUNDS)]
+    rounds = range(5 * ROUNDS)  # a process's start is far noisier than a lifetime
+    ratios = [seconds("-m", "pvsim", "check", "stand-alone") / seconds("-c", "import pvlib") for _ in rounds]
     yield "check stand-alone / import pvlib", np.array(ratios), "at most 1.5"
 
 

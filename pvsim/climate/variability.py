@@ -19,7 +19,7 @@ from pvsim.climate.reduction import normal_factors, reduced_scenarios
 from pvsim.climate.seasons import end_of_winter
 from pvsim.floats import Floats
 from pvsim.inputs.hourly import Weather
-from pvsim.scenario.conditions import LoadSettings, WeatherSettings
+from pvsim.scenario.conditions import AUTO, LoadSettings, WeatherSettings
 from pvsim.year import DAYS_IN_MONTH, DAYS_PER_YEAR, MONTH_OF_DAY
 
 GeneratorFor = Callable[[str], np.random.Generator]
@@ -166,7 +166,7 @@ def weather_pool(
     )
     notes, warnings = _notes(variability), weather.warnings
     # Scenarios saved by pvsim 0.1 spell out the defaults for one year, whatever their `resample`.
-    has_own_runs = settings.block_h not in (None, 24 * BLOCK_DAYS) or settings.window_h != 24 * WINDOW_DAYS
+    has_own_runs = settings.block_h not in (AUTO, 24 * BLOCK_DAYS) or settings.window_h != 24 * WINDOW_DAYS
     if variability.resample != "blocks" and has_own_runs:
         notes += ("block and window have no effect without resample: blocks.",)
     if variability.resample == "blocks" and years > 1 and block_days < 2 * BLOCK_DAYS_PER_YEAR:
@@ -187,7 +187,7 @@ def _runs(settings: WeatherSettings, years: int) -> tuple[int, int]:
     there are, the longer the runs, and the less need there is to move them off their dates.
     """
     block, window = BLOCK_DAYS, round(settings.window_h / 24)
-    if settings.block_h is not None:
+    if settings.block_h != AUTO:
         block = round(settings.block_h / 24)
     elif years > 1:
         block, window = min(BLOCK_DAYS_PER_YEAR * years, DAYS_PER_YEAR), window // years

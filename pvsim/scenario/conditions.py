@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, PlainSerializer, TypeAdapter, model_validator
 
 from pvsim.scenario.block import Block, OneOrList, setting
 from pvsim.scenario.sources import LoadSource, WeatherSource
+from pvsim.scenario.spelling import letters
 from pvsim.scenario.units import (
     CELSIUS,
     SHARE,
@@ -21,6 +22,7 @@ from pvsim.scenario.units import (
     RelativeHumidity,
     Share,
     SharePerYear,
+    Spelt,
     TemperatureRise,
     Unit,
     Whole,
@@ -51,6 +53,22 @@ def _twelve(value: Any) -> Any:
 
 _Value = TypeVar("_Value")
 ByMonth = Annotated[tuple[_Value, ...], BeforeValidator(_twelve), OneOrList()]
+
+
+AUTO = "auto"
+_PERIOD = TypeAdapter(Period)
+
+
+def _period_or_auto(written: object) -> object:
+    return AUTO if isinstance(written, str) and letters(written) == AUTO else _PERIOD.validate_python(written)
+
+
+# A word and not None, so that `to_dict` holds the key, which programs written for 0.1 read.
+PeriodOrAuto = Annotated[
+    Any,
+    Spelt(_period_or_auto, (AUTO, "10 d"), ("string",)),
+    PlainSerializer(lambda value: getattr(value, "written", value)),
+]
 
 
 class MonthlyMeans(Block):
@@ -144,16 +162,16 @@ class WeatherSettings(WeatherSource):
         "`none` takes the years in order, over and over; `years` draws whole years at random; `blocks` draws runs of "
         "days from the same season. Default: `years` with `monthly` or `scenarios`, else `none`.",
     )
-    block_h: Period | None = setting(
-        None,
-        "Length of a run for `blocks`, in whole days. Default: 10 d for one year of weather; for several, 30 d for "
+    block_h: PeriodOrAuto = setting(
+        AUTO,
+        "Length of a run for `blocks`, in whole days. `auto` is 10 d for one year of weather; for several, 30 d for "
         "each, up to 365 d (illustrative).",
         "block",
     )
     window_h: Period = setting(
         "15 d",
         "How far before or after its own date a run may be taken from (illustrative). It is divided by the years of "
-        "weather unless `block` is set.",
+        "weather if `block` is `auto`.",
         "window",
     )
     yearly_spread: Spread = setting(
@@ -169,7 +187,7 @@ class WeatherSettings(WeatherSource):
         if self.from_power is False:
             raise Invalid("leaves the weather with no source", "give file in its place", "from_power")
         for key, length_h, most_days in (("block", self.block_h, 365), ("window", self.window_h, 60)):
-            if length_h is not None and (length_h % 24 or length_h > 24 * most_days):
+            if length_h != AUTO and (length_h % 24 or length_h > 24 * most_days):
                 raise Invalid(f"must be whole days, up to {most_days}", "write, for example, 10 d", key)
         if self.scenarios and self.resample == "none":
             raise Invalid("scenarios taken in order would lose their weights", "write years or blocks", "resample")

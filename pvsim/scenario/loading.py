@@ -75,8 +75,6 @@ class Scenario:
             Each `like` is written out, with its ranges in `uncertain`, so that no entry is needed to load it again.
         """
         saved = resolved(self.settings, self.document)
-        # Programs written for 0.1 read this key. Its default depends on the record, which is not read here.
-        saved["weather"].setdefault("block", None)
         return with_plain_cases(saved, partial(_after, self.document), partial(_after, Document(saved)))
 
     def __repr__(self) -> str:

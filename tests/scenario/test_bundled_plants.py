@@ -55,10 +55,11 @@ def test_what_was_a_number_still_is_though_it_was_a_default(name):
     assert numbers and [path for path in numbers if not isinstance(new[path], int | float)] == []
 
 
-def test_the_default_block_of_weather_can_still_be_read_and_stays_a_default():
+def test_the_default_block_of_weather_can_still_be_read_and_stays_a_default(tmp_path):
     saved = pvsim.load_scenario("starter").to_dict()
-    assert saved["weather"]["block"] is None
-    assert pvsim.load_scenario(saved).settings.weather.block_h is None
+    assert saved["weather"]["block"] == "auto"
+    (tmp_path / "saved.yaml").write_text(json.dumps(saved))
+    assert pvsim.load_scenario(tmp_path / "saved.yaml").to_dict() == saved
 
 
 @pytest.mark.parametrize("name", REWORKED)

@@ -52,7 +52,7 @@ def outage_lengths_h(hours: Lengths | None) -> list[float]:
             lengths_h.append(float(_LENGTH.parse(each)))
         except Invalid:
             fix = "give hours, or times with their units, such as 4,24,96 or 30min,3d"
-            problems.append(Problem(f"'{each}' is not {_LENGTH.what}", fix, key="hours"))
+            problems.append(Problem(f"'{str(each).strip()}' is not {_LENGTH.what}", fix, key="hours"))
     if problems:
         raise InputError(*problems)
     return lengths_h

@@ -198,6 +198,9 @@ def test_size_and_survive_need_no_yaml_and_users_text_stays_text(open_page, fold
     assert repeated["cases"] == summary_of(folder, "001-size")["cases"]
 
     visit(page, "Ask", "Survive")
+    enter(page, "Lengths of outage", "2, a day")
+    page.locator("#start").click()
+    expect(page.locator(".row", has_text="Lengths of outage")).to_contain_text("'a day' is not a time")
     enter(page, "Lengths of outage", "2, 1 d")
     _, command = study(page, "Survive")
     assert command[-2:] == ["--hours", "2,24"] and summary_of(folder, "002-survive")["hours"] == [2, 24]

@@ -10,7 +10,7 @@ import { dottedOf, full, idOf, isBlock, own, rootShape, shapeAt } from "./paths.
 import { freeSizes, lostLoad, prices, staleLumpSum } from "./prices.js";
 import { followRuns } from "./runs.js";
 import { post } from "./server.js";
-import { complain, go, link, local, state } from "./state.js";
+import { complain, go, link, local, redraw, state } from "./state.js";
 
 export const STUDIES = {
   run: {
@@ -153,6 +153,7 @@ function outages() {
     placeholder: "4, 12, 24, 72, 168",
     class: "inherits",
     autocomplete: "off",
+    "aria-invalid": state.faultsOfHours.length > 0 && "true",
   });
   // These decide the answer, and the starting plant may not have them.
   const settings = [
@@ -166,6 +167,7 @@ function outages() {
       h("label", { for: "local-hours" }, "Lengths of outage"),
       input,
       "In hours, or with a unit, such as 30 min or 3 d. The variants under Compare are tried too.",
+      faultList(state.faultsOfHours, ["hours"]),
     ),
     settings.map((path) => path && field(shapeAt(path), path)),
     isBlock(own(["generator"])) && member({ ...shapeAt(tank), label: "Fuel tank" }, tank),
@@ -206,11 +208,17 @@ const start = (study) =>
   inTurn(async () => {
     const { plant, revision } = state.draft;
     const { started, runs } = await post("start", { plant, revision, study, hours: state.typed.hours?.trim() || null });
-    Object.assign(state, { runs, notice: null });
+    Object.assign(state, { runs, notice: null, faultsOfHours: [] });
     state.revisionsRun.set(started, revision);
     followRuns();
     go("results", [started]);
-  }).catch(complain);
+  }).catch(refused);
+
+function refused(error) {
+  if (error.faults?.[0]?.key !== "hours") return complain(error);
+  state.faultsOfHours = error.faults;
+  redraw();
+}
 
 export function askView([chosen]) {
   const study = Object.hasOwn(STUDIES, chosen ?? "") ? chosen : "run";

@@ -15,6 +15,7 @@ export const state = {
   opened: new Map(), // folds, by id
   upFront: new Map(), // for each block, the keys that are not folded away
   firstSeen: new Map(), // for each part with a rating, that rating and its prices before any edit
+  faultsOfHours: [], // the lengths of outage are no key of the plant, and are checked when a study starts
   uploads: 0, // files on their way
   focus: null, // the id of an element to go to after the next drawing
 };

@@ -5,13 +5,13 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Annotated, Any
 
-from pydantic import PlainSerializer, TypeAdapter, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
 from pvsim.scenario.block import Block, setting
 from pvsim.scenario.reliability import Component, Repair
 from pvsim.scenario.rows import each_row_once
-from pvsim.scenario.spelling import letters
 from pvsim.scenario.units import (
+    AS_WRITTEN,
     ActivationEnergy,
     AirTemperature,
     Capacity,
@@ -23,24 +23,13 @@ from pvsim.scenario.units import (
     Rate,
     Rating,
     Share,
-    Spelt,
     Whole,
+    word_or,
 )
 
 AIR = "air"
-_ROOM = TypeAdapter(AirTemperature)
-
-
-def _air_or_room(written: object) -> object:
-    if isinstance(written, str) and letters(written) in (AIR, "ambient", "outdoors"):
-        return AIR
-    return _ROOM.validate_python(written)
-
-
 AirOrRoom = Annotated[
-    Any,
-    Spelt(_air_or_room, (AIR, "22 C"), ("string", "number")),
-    PlainSerializer(lambda value: getattr(value, "written", value)),
+    Any, word_or(AirTemperature, (AIR, "ambient", "outdoors"), "22 C", ("string", "number")), AS_WRITTEN
 ]
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
-from pydantic import BeforeValidator, PlainSerializer, TypeAdapter, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from pvsim.scenario.block import Block, OneOrList, setting
 from pvsim.scenario.sources import LoadSource, WeatherSource
-from pvsim.scenario.spelling import letters
 from pvsim.scenario.units import (
+    AS_WRITTEN,
     CELSIUS,
     SHARE,
     AirTemperature,
@@ -22,10 +22,10 @@ from pvsim.scenario.units import (
     RelativeHumidity,
     Share,
     SharePerYear,
-    Spelt,
     TemperatureRise,
     Unit,
     Whole,
+    word_or,
 )
 
 MAX_POOL_YEARS = 200
@@ -56,19 +56,8 @@ ByMonth = Annotated[tuple[_Value, ...], BeforeValidator(_twelve), OneOrList()]
 
 
 AUTO = "auto"
-_PERIOD = TypeAdapter(Period)
-
-
-def _period_or_auto(written: object) -> object:
-    return AUTO if isinstance(written, str) and letters(written) == AUTO else _PERIOD.validate_python(written)
-
-
 # A word and not None, so that `to_dict` holds the key, which programs written for 0.1 read.
-PeriodOrAuto = Annotated[
-    Any,
-    Spelt(_period_or_auto, (AUTO, "10 d"), ("string",)),
-    PlainSerializer(lambda value: getattr(value, "written", value)),
-]
+PeriodOrAuto = Annotated[Any, word_or(Period, (AUTO,), "10 d", ("string",)), AS_WRITTEN]
 
 
 class MonthlyMeans(Block):

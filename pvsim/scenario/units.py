@@ -8,10 +8,18 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    PlainSerializer,
+    TypeAdapter,
+)
 from pydantic_core import core_schema
 
-from pvsim.scenario.spelling import PointedNumber, find_unit, split_quantity
+from pvsim.scenario.spelling import PointedNumber, find_unit, letters, split_quantity
 from pvsim.scenario.unit_faults import comment_fault, range_fault, separator_fault, unit_fault
 from pvsim.year import HOURS_PER_YEAR
 
@@ -98,6 +106,19 @@ class Spelt:
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         return handler(schema) | {"type": list(self.json_types)}
+
+
+def word_or(quantity: Any, words: tuple[str, ...], example: str, json_types: tuple[str, ...]) -> Spelt:
+    """Marks a field that takes a quantity, or a word in its place. Any of `words` is kept as the first."""
+    adapter = TypeAdapter(quantity)
+
+    def parse(written: object) -> object:
+        return words[0] if isinstance(written, str) and letters(written) in words else adapter.validate_python(written)
+
+    return Spelt(parse, (words[0], example), json_types)
+
+
+AS_WRITTEN = PlainSerializer(lambda value: getattr(value, "written", value))
 
 
 def _spellings(factors: Mapping[str, float]) -> dict[str, float]:

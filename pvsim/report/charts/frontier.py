@@ -100,7 +100,7 @@ def frontiers(summary: Summary) -> list[Chart]:
     metric, choice = summary["metric"], summary["choice"]
     cases = sorted(summary["cases"], key=_cost)
     chosen = [case for case in cases if choice and case["name"] == choice["name"]]
-    if _is_searched(summary) and chosen:
+    if was_searched(summary) and chosen:
         gaps = [abs(_cost(case) - _cost(chosen[0])) for case in cases]
         reach = max(_NEAR_COST * abs(_cost(chosen[0])), sorted(gaps)[:_FEWEST_NEAR][-1])
         cases = [case for case, gap in zip(cases, gaps, strict=True) if gap <= reach]
@@ -109,12 +109,12 @@ def frontiers(summary: Summary) -> list[Chart]:
     return [_frontier(summary, cases, chosen, scale) for scale in scales[: 1 + scales[0].is_wide]]
 
 
-def _is_searched(summary: Summary) -> bool:
+def was_searched(summary: Summary) -> bool:
     return bool(summary.get("search", {}).get("method") == "search")
 
 
 def _frontier(summary: Summary, cases: Sequence[Summary], chosen: Sequence[Summary], scale: _Scale) -> Chart:
-    metric, currency, is_searched = summary["metric"], summary["currency"], _is_searched(summary)
+    metric, currency, is_searched = summary["metric"], summary["currency"], was_searched(summary)
     shown = [case for case in cases if scale.shows(case["metrics"][metric]["mean"])]
 
     def points(name: str, own: Sequence[Summary], has_whiskers: bool, **look: Any) -> draw.Trace:

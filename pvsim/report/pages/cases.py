@@ -8,7 +8,7 @@ from typing import Any
 from pvsim.report.blocks import Block, Page, Section, Table, Text, Tiles, lead, section
 from pvsim.report.charts import cases as case_charts
 from pvsim.report.charts import doubts
-from pvsim.report.charts.frontier import frontiers
+from pvsim.report.charts.frontier import frontiers, was_searched
 from pvsim.report.labels import listed, metric_tile
 from pvsim.report.pages import capacity, trust
 from pvsim.results import plain
@@ -113,7 +113,7 @@ def size_page(results: Results) -> Page:
     )
     marks = plain.target_marks(summary, "meets", "")
     order = ""
-    if summary.get("search", {}).get("method") == "search" or len(cases) > _MOST_IN_ORDER_GIVEN:
+    if was_searched(summary) or len(cases) > _MOST_IN_ORDER_GIVEN:
         # A long table is cut short, so the designs that matter come first.
         marked = sorted(zip(cases, marks, strict=True), key=lambda each: _by_interest(*each))
         cases, marks = [case for case, _ in marked], [mark for _, mark in marked]
